@@ -1,0 +1,1 @@
+"""Textbook formulas in arbitrary precision, written independently of the library."""
