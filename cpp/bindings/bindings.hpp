@@ -1,0 +1,38 @@
+// What the files of bindings share.
+#pragma once
+
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include <cfenv>
+
+namespace apsides {
+
+namespace py = pybind11;
+
+void bind_ufuncs(py::module_& module);
+void bind_rows(py::module_& module);
+void bind_integrator(py::module_& module);
+
+// Raises KeyboardInterrupt, or whatever a signal handler raised. Call it without the GIL.
+inline void check_signals() {
+  const py::gil_scoped_acquire gil;
+  if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+}
+
+// Idle lanes and unused branches raise false floating-point flags, which NumPy would report.
+// This puts the flags back as they were.
+class KeepFloatFlags {
+ public:
+  KeepFloatFlags() : before_(std::fetestexcept(kReported)) {}
+  ~KeepFloatFlags() {
+    if (const int raised = std::fetestexcept(kReported) & ~before_) std::feclearexcept(raised);
+  }
+
+ private:
+  static constexpr int kReported = FE_INVALID | FE_OVERFLOW | FE_UNDERFLOW | FE_DIVBYZERO;
+  int before_;
+};
+
+}  // namespace apsides

@@ -1,0 +1,15 @@
+#include "bindings/bindings.hpp"
+#include "dispatch/targets.hpp"
+#include "dispatch/threads.hpp"
+
+PYBIND11_MODULE(_core, module) {
+  using namespace apsides;
+  module.def("supported_targets", supported_targets);
+  module.def("cap_target", cap_target);
+  module.def("active_target", active_target_name);
+  module.def("set_thread_count", set_thread_count);
+  module.def("thread_count", thread_count);
+  bind_ufuncs(module);
+  bind_rows(module);
+  bind_integrator(module);
+}

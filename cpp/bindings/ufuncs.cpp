@@ -1,0 +1,79 @@
+// Registers a row kernel as a NumPy ufunc of float64.
+#include <list>
+#include <string>
+#include <vector>
+
+#include "bindings/bindings.hpp"
+#include "dispatch/rows.hpp"
+
+#define NPY_NO_DEPRECATED_API NPY_1_7_API_VERSION
+#include <numpy/ndarraytypes.h>
+#include <numpy/ufuncobject.h>
+
+namespace apsides {
+namespace {
+
+constexpr int kMostOperands = 8;
+
+// NumPy keeps pointers into this for as long as the ufunc lives.
+struct UfuncRecord {
+  std::string name, doc;
+  std::vector<char> types;
+  PyUFuncGenericFunction loop;
+  void* loop_data;
+};
+
+// In reduce and accumulate, each row reads what the row before it wrote.
+bool rows_depend_on_each_other(const RowKernel& kernel, char** data, const npy_intp* strides) {
+  const int out = kernel.inputs;
+  return strides[out] == 0 || data[0] + strides[0] == data[out];
+}
+
+bool run_ufunc_rows(const RowKernel& kernel, char** data, std::ptrdiff_t rows,
+                    const npy_intp* strides) {
+  const auto operands = static_cast<std::size_t>(kernel.inputs + kernel.outputs);
+  const std::ptrdiff_t at_once = rows_depend_on_each_other(kernel, data, strides) ? 1 : rows;
+  const KeepFloatFlags flags;
+  bool invalid = false;
+  for (std::ptrdiff_t row = 0; row < rows; row += at_once) {
+    StridedColumn columns[kMostOperands];
+    for (std::size_t i = 0; i < operands; ++i)
+      columns[i] = {data[i] + row * strides[i], &strides[i]};
+    invalid |= run_rows(kernel, {&at_once, 1}, {columns, operands}).any();
+  }
+  return invalid;
+}
+
+void loop(char** data, const npy_intp* rows, const npy_intp* strides, void* record) {
+  try {
+    const RowKernel& kernel = find_row_kernel(static_cast<UfuncRecord*>(record)->name);
+    if (run_ufunc_rows(kernel, data, *rows, strides)) std::feraiseexcept(FE_INVALID);
+  } catch (const std::bad_alloc&) {
+    const py::gil_scoped_acquire gil;
+    PyErr_NoMemory();
+  }
+}
+
+py::object make_ufunc(const std::string& name, const std::string& doc) {
+  const RowKernel& kernel = find_row_kernel(name);
+  const int operands = kernel.inputs + kernel.outputs;
+  if (operands > kMostOperands) throw py::value_error(name + " has too many columns for a ufunc");
+  static auto& records = *new std::list<UfuncRecord>;
+  auto& record = records.emplace_back(
+      UfuncRecord{name, doc, std::vector<char>(operands, NPY_DOUBLE), loop, {}});
+  record.loop_data = &record;
+  PyObject* ufunc = PyUFunc_FromFuncAndData(&record.loop, &record.loop_data, record.types.data(), 1,
+                                            kernel.inputs, kernel.outputs, PyUFunc_None,
+                                            record.name.c_str(), record.doc.c_str(), 0);
+  if (ufunc == nullptr) throw py::error_already_set();
+  return py::reinterpret_steal<py::object>(ufunc);
+}
+
+}  // namespace
+
+void bind_ufuncs(py::module_& module) {
+  if (_import_umath() < 0) throw py::error_already_set();
+  module.def("make_ufunc", make_ufunc);
+}
+
+}  // namespace apsides

@@ -1,0 +1,99 @@
+#include "dispatch/integrator.hpp"
+
+#include <map>
+#include <mutex>
+#include <stdexcept>
+#include <string>
+
+#include "dispatch/targets.hpp"
+
+namespace apsides {
+namespace {
+
+constexpr int kMostSlots = 1 << 24;
+
+void require(bool holds, const char* rule) {
+  if (!holds) throw std::invalid_argument(std::string("cannot run this: ") + rule);
+}
+
+void validate(const Tape& tape) {
+  require(tape.dim > 0 && tape.dim < kMostSlots && tape.parameters >= 0 &&
+              tape.parameters < kMostSlots && tape.slots >= tape.first_free_slot() &&
+              tape.slots < kMostSlots,
+          "the tape's sizes are inconsistent");
+  const auto is_slot = [&](int slot) { return slot >= 0 && slot < tape.slots; };
+  const auto check = [&](const Instruction& step) {
+    require(step.op >= Op::linear && step.op <= Op::arctanh, "an operation is unknown");
+    require(is_slot(step.a) && is_slot(step.b) && is_slot(step.base) && is_slot(step.out) &&
+                step.out >= tape.first_free_slot(),
+            "an instruction reaches outside its slots");
+  };
+  for (const Instruction& step : tape.values) {
+    check(step);
+    require(step.op != Op::chain, "a chain has no value of its own");
+  }
+  for (const Instruction& step : tape.series) {
+    check(step);
+    require(step.op <= Op::chain, "a function's series must be a chain");
+  }
+  require(tape.derivatives.empty() || std::ssize(tape.derivatives) == tape.dim,
+          "the derivatives do not match the state");
+  for (const auto* outputs : {&tape.derivatives, &tape.events}) {
+    for (const int slot : *outputs) require(is_slot(slot), "an output is not a slot");
+  }
+  int row = 0;
+  for (const JacobianTerm& term : tape.jacobian) {
+    require(term.row >= row && term.row < tape.dim && term.column >= 0 && term.column < tape.dim &&
+                is_slot(term.slot),
+            "a term of the Jacobian is out of place");
+    row = term.row;
+  }
+}
+
+PowerWeights power_weights(double exponent) {
+  PowerWeights weights{};
+  for (int k = 1; k <= kMaxOrder; ++k) {
+    for (int j = 0; j < k; ++j) weights[k][j] = (exponent * (k - j) - j) / k;
+  }
+  return weights;
+}
+
+void validate(const Problem& problem) {
+  const Tape& tape = *problem.tape;
+  require(problem.events.size() == tape.events.size(), "the events do not match the tape");
+  require(problem.tolerance > 0 && problem.tolerance < 1, "the tolerance is out of range");
+  require(tape.derivatives.empty() == (problem.recurrence != Recurrence::tape),
+          "the equations must come from the tape or from a fused recurrence");
+  if (problem.recurrence == Recurrence::rotating) {
+    require(tape.dim == 6 && problem.constants.size() == 4, "this is not a rotating frame");
+  }
+}
+
+}  // namespace
+
+void prepare_tape(Tape& tape) {
+  validate(tape);
+  std::map<double, std::int32_t> known;
+  for (Instruction& step : tape.series) {
+    if (step.op != Op::power) continue;
+    const auto [entry, is_new] = known.emplace(step.c, std::ssize(known));
+    if (is_new) tape.power_weights.push_back(power_weights(step.c));
+    step.b = entry->second;
+  }
+}
+
+std::vector<Recordings> integrate(const Problem& problem, const std::function<void()>& poll) {
+  validate(problem);
+  std::vector<Recordings> all;
+  std::mutex mutex;
+  const auto body = [&](Worker& worker) {
+    Recordings mine{std::vector<Records>(problem.events.size()), {}};
+    kernels<IntegratorKernels>().integrate(problem, worker, mine);
+    const std::lock_guard lock(mutex);
+    all.push_back(std::move(mine));
+  };
+  share_rows(problem.rows, body, poll);
+  return all;
+}
+
+}  // namespace apsides

@@ -1,0 +1,157 @@
+#include "dispatch/rows.hpp"
+
+#include <algorithm>
+#include <memory>
+#include <mutex>
+#include <numeric>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "dispatch/targets.hpp"
+#include "dispatch/threads.hpp"
+
+namespace apsides {
+namespace {
+
+constexpr std::size_t kBlockRows = 128;   // all of a block's columns stay in the first-level cache
+constexpr std::size_t kClaimRows = 4096;  // tens to hundreds of microseconds of work
+constexpr std::size_t kBufferStride = kBlockRows + 8;  // keeps columns out of one cache set
+constexpr std::size_t kMostAxes = 64, kMostColumns = 64;
+
+// Runs a kernel block by block. Columns that are not already contiguous pass through a buffer.
+class BlockRunner {
+ public:
+  BlockRunner(const RowKernel& kernel, std::span<const std::ptrdiff_t> shape,
+              std::span<const StridedColumn> columns)
+      : kernel_(kernel), shape_(shape), columns_(columns) {}
+
+  void run(std::size_t begin, std::size_t end) {
+    const auto inputs = static_cast<std::size_t>(kernel_.inputs);
+    for (; begin < end; begin += kBlockRows) {
+      const std::size_t rows = std::min(kBlockRows, end - begin);
+      for (std::size_t c = 0; c < columns_.size(); ++c) {
+        pointers_[c] =
+            in_place(c) ? reinterpret_cast<double*>(columns_[c].data) + begin : buffer(c);
+      }
+      transfer<true>(0, inputs, begin, rows);
+      kernel_.run(pointers_, pointers_ + inputs, rows, begin, faults);
+      transfer<false>(inputs, columns_.size(), begin, rows);
+    }
+  }
+
+  Faults faults;
+
+ private:
+  bool in_place(std::size_t c) const {
+    return shape_.size() == 1 && (shape_[0] == 1 || columns_[c].strides[0] == sizeof(double));
+  }
+
+  double* buffer(std::size_t c) {
+    if (!buffers_) buffers_.reset(new double[columns_.size() * kBufferStride]);
+    return &buffers_[c * kBufferStride];
+  }
+
+  // Copies a block of columns to or from their buffers, one stretch of the last axis at a time.
+  template <bool gather>
+  void transfer(std::size_t first, std::size_t last, std::size_t begin, std::size_t rows) {
+    const std::size_t inner = shape_.size() - 1;
+    std::ptrdiff_t index[kMostAxes];
+    auto rest = static_cast<std::ptrdiff_t>(begin);
+    for (std::size_t axis = inner; axis > 0; --axis) {
+      index[axis] = rest % shape_[axis];
+      rest /= shape_[axis];
+    }
+    index[0] = rest;
+    for (std::size_t done = 0; done < rows;) {
+      const auto stretch =
+          std::min(rows - done, static_cast<std::size_t>(shape_[inner] - index[inner]));
+      for (std::size_t c = first; c < last; ++c) {
+        if (in_place(c)) continue;
+        const auto [data, strides] = columns_[c];
+        char* at = data + std::inner_product(index, index + inner + 1, strides, std::ptrdiff_t{0});
+        copy<gather>(at, strides[inner], pointers_[c] + done, stretch);
+      }
+      done += stretch;
+      index[inner] = 0;
+      for (std::size_t axis = inner; axis-- > 0 && ++index[axis] == shape_[axis];) index[axis] = 0;
+    }
+  }
+
+  template <bool gather>
+  static void copy(char* array, std::ptrdiff_t stride, double* buffer, std::size_t count) {
+    if (gather && stride == 0) {
+      std::fill_n(buffer, count, *reinterpret_cast<double*>(array));
+      return;
+    }
+#pragma GCC unroll 4
+    for (std::size_t i = 0; i < count; ++i) {
+      double& element = *reinterpret_cast<double*>(array + static_cast<std::ptrdiff_t>(i) * stride);
+      if constexpr (gather) {
+        buffer[i] = element;
+      } else {
+        element = buffer[i];
+      }
+    }
+  }
+
+  const RowKernel& kernel_;
+  std::span<const std::ptrdiff_t> shape_;
+  std::span<const StridedColumn> columns_;
+  double* pointers_[kMostColumns];
+  std::unique_ptr<double[]> buffers_;
+};
+
+}  // namespace
+
+void Faults::add(int kind, std::size_t row, std::size_t rows) {
+  if (rows == 0) return;
+  if (count[kind] == 0 || row < first_row[kind]) first_row[kind] = row;
+  count[kind] += rows;
+}
+
+bool Faults::any() const {
+  return std::any_of(count.begin(), count.end(), [](std::size_t rows) { return rows != 0; });
+}
+
+const RowKernel& find_row_kernel(std::string_view name) {
+  const std::span<const RowKernel> subjects[] = {kernels<KeplerKernels>(), kernels<ModelKernels>()};
+  for (const auto subject : subjects) {
+    for (const RowKernel& kernel : subject) {
+      if (kernel.name == name) return kernel;
+    }
+  }
+  throw std::invalid_argument("unknown kernel " + std::string(name));
+}
+
+Faults run_rows(const RowKernel& kernel, std::span<const std::ptrdiff_t> shape,
+                std::span<const StridedColumn> columns, const std::function<void()>& poll) {
+  if (columns.size() != static_cast<std::size_t>(kernel.inputs + kernel.outputs) ||
+      columns.size() > kMostColumns || shape.empty() || shape.size() > kMostAxes) {
+    throw std::invalid_argument("the arrays do not fit the kernel " + std::string(kernel.name));
+  }
+  const auto total = static_cast<std::size_t>(
+      std::accumulate(shape.begin(), shape.end(), std::ptrdiff_t{1}, std::multiplies{}));
+  if (total <= kClaimRows) {
+    BlockRunner runner(kernel, shape, columns);
+    runner.run(0, total);
+    return runner.faults;
+  }
+
+  Faults faults;
+  std::mutex mutex;
+  const auto body = [&](Worker& worker) {
+    BlockRunner runner(kernel, shape, columns);
+    for (std::size_t begin; worker.keep_going() && (begin = worker.claim(kClaimRows)) < total;) {
+      runner.run(begin, std::min(begin + kClaimRows, total));
+    }
+    const std::lock_guard lock(mutex);
+    for (int kind = 0; kind < kFaultKinds; ++kind) {
+      faults.add(kind, runner.faults.first_row[kind], runner.faults.count[kind]);
+    }
+  };
+  share_rows(total, body, poll);
+  return faults;
+}
+
+}  // namespace apsides

@@ -1,0 +1,50 @@
+// Row kernels: formulas that turn some numbers of a row into others, with no link between rows.
+// This layer walks arrays of any strides and broadcasting, and hands the kernels plain columns.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <functional>
+#include <span>
+#include <string_view>
+
+namespace apsides {
+
+// Why a row became NaN. A kernel numbers its own causes from kFirstKernelFault.
+inline constexpr int kInfiniteInput = 1;
+inline constexpr int kNoFiniteResult = 2;
+inline constexpr int kFirstKernelFault = 3;
+inline constexpr int kFaultKinds = 12;
+
+struct Faults {
+  std::array<std::size_t, kFaultKinds> count{}, first_row{};
+
+  void add(int kind, std::size_t row, std::size_t rows = 1);
+  bool any() const;
+};
+
+struct RowKernel {
+  std::string_view name;
+  int inputs, outputs;  // columns
+  void (*run)(const double* const* in, double* const* out, std::size_t rows, std::size_t first_row,
+              Faults& faults);
+};
+
+// The subjects that have row kernels.
+struct KeplerKernels : std::span<const RowKernel> {};
+struct ModelKernels : std::span<const RowKernel> {};
+
+// The kernel of that name, for the active target.
+const RowKernel& find_row_kernel(std::string_view name);
+
+// One number of each row. The strides are in bytes, one for each axis of the call's shape.
+struct StridedColumn {
+  char* data;
+  const std::ptrdiff_t* strides;
+};
+
+// `columns` holds the kernel's inputs, then its outputs.
+Faults run_rows(const RowKernel& kernel, std::span<const std::ptrdiff_t> shape,
+                std::span<const StridedColumn> columns, const std::function<void()>& poll = {});
+
+}  // namespace apsides

@@ -1,0 +1,104 @@
+// Kepler's equation for the ellipse, E - e sin E = M, within 2 ulp and without iteration.
+//
+// The starter is Markley 1995, Celest. Mech. Dyn. Astron. 63, 101; one correction follows.
+// Cost: about 130 operations, three divisions and a square root, a third of it in single precision.
+#pragma once
+
+#include "apsides/kepler/correction.hpp"
+#include "apsides/simd/circular.hpp"
+#include "apsides/simd/powers.hpp"
+
+namespace apsides::APSIDES_ISA {
+
+// E to 3e-4 relative, for m in (0, pi], from the cubic that a Pade approximant of sin E gives.
+template <class V>
+APSIDES_INLINE V elliptic_starter(const V& m, const V& one_less_e) {
+  constexpr double kScale = 1 / (kPi * kPi - 6);
+  const V alpha =
+      mul_add((kPi - m) / (2.0 - one_less_e), 1.6 * kPi * kScale, 3 * kPi * kPi * kScale);
+  const V d = mul_add(3.0 - alpha, one_less_e, alpha);
+  const V alpha_d = alpha * d, m2 = m * m;
+  const V q = mul_add(2.0 * alpha_d, one_less_e, -m2);
+  const V r = m * mul_add(3.0 * alpha_d, d - one_less_e, m2);
+  const V q2 = q * q;
+  const V cube = r + sqrt(mul_add(q2, q, r * r));
+  const V w = cube * rough_inverse_cbrt(cube);
+  const V denominator = mul_add(w, w + q, q2);
+  return mul_add(2.0 * r, w, m * denominator) / (d * denominator);
+}
+
+// Below this, E^2/20 is under rounding and, for e < 1, so is the whole cubic term.
+inline constexpr double kTinyMeanAnomaly = 0x1p-120;
+
+// The anomaly at a tiny m >= 0, for ellipses and hyperbolas alike; gap = |1 - e|.
+template <class V>
+[[gnu::noinline]] V tiny_anomaly(V m, V gap) {
+  const V radial = cbrt(m * 0x1p300 * 6.0) * 0x1p-100;
+  return select(m == 0.0, 0.0, select(gap == 0.0, radial, m / gap));
+}
+
+// E = start + step. The parts are kept so that sin E and cos E cost no second series.
+template <class V>
+struct EllipticRoot {
+  V start, step;
+  V sine, versine;  // sin and 1 - cos of the start
+};
+
+// The starter where single precision would underflow.
+template <class V>
+[[gnu::noinline]] V small_elliptic_starter(V m, V one_less_e) {
+  return elliptic_starter(max(m, kTinyMeanAnomaly), one_less_e);
+}
+
+// For m in [0, pi] and e in [0, 1].
+template <class V>
+APSIDES_INLINE EllipticRoot<V> solve_elliptic(const V& m, const V& e) {
+  constexpr double kSmall = 0x1p-40;
+  const V one_less_e = 1.0 - e;
+  const auto small = m < kSmall;
+  V start = widen(elliptic_starter(max(narrow(m), kSmall), narrow(one_less_e)));
+  if (any(small)) [[unlikely]] {
+    start = select(small, small_elliptic_starter(m, one_less_e), start);
+  }
+
+  // Past pi/2 the series run in x = pi - E. Cutting x short makes its cube exact.
+  const auto far_side = start > kPi / 2;
+  const V x =
+      leading_bits<17>(select(far_side, round_to_whole((kPi - start) * 0x1p30) * 0x1p-30, start));
+  start = select(far_side, kPi - x, x);
+  const V start_low = select(far_side, kPiLow, 0.0);
+  const V z = x * x, cube = x * z;
+  const V c3 = stumpff_series<3>(z), near_versine = z * stumpff_series<2>(z);
+  const V sine = mul_add(-cube, c3, x);
+  const V versine = select(far_side, 2.0 - near_versine, near_versine);
+
+  // f = (start - m - e x) + e (x - sin x). Of start - m and 1 - e, use the one that is exact.
+  const auto direct = far_side | (e < 0.5);
+  const V linear =
+      cancelling_mul_add(select(direct, -e, one_less_e), x, select(direct, start, 0.0) - m);
+  const V f = cancelling_mul_add(e * cube, c3, linear) + start_low;
+  const V slope = mul_add(e, versine, one_less_e);
+  const V step = root_correction<-1>(f, slope, e * sine, 1.0 - slope);
+
+  EllipticRoot<V> root{start, step, sine, versine};
+  if (const auto tiny = m < kTinyMeanAnomaly; any(tiny)) [[unlikely]] {
+    const V anomaly = tiny_anomaly(m, one_less_e);
+    root = {select(tiny, anomaly, start), select(tiny, 0.0, step), select(tiny, anomaly, sine),
+            select(tiny, 0.0, versine)};
+  }
+  return root;
+}
+
+// For any finite M and e in [0, 1].
+template <class V>
+APSIDES_INLINE V eccentric_anomaly(const V& mean_anomaly, const V& e) {
+  const V size = abs(mean_anomaly);
+  const V reduced = reduce_angle(size), m = abs(reduced);
+  const auto root = solve_elliptic(m, e);
+  const V step = root.step + select(root.start > kPi / 2, kPiLow, 0.0);
+  // Beyond the first half turn, add E - m to the M that was given: no multiple of 2 pi is rounded.
+  const V wound = size + times_sign((root.start - m) + step, reduced);
+  return times_sign(select(size > kPi, wound, root.start + step), mean_anomaly);
+}
+
+}  // namespace apsides::APSIDES_ISA

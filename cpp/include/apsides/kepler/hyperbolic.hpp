@@ -1,0 +1,41 @@
+// Kepler's equation for the hyperbola, e sinh H - H = M, within 4 ulp and without iteration.
+#pragma once
+
+#include "apsides/kepler/elliptic.hpp"
+#include "apsides/kepler/parabolic.hpp"
+#include "apsides/simd/exponential.hpp"
+
+namespace apsides::APSIDES_ISA {
+
+template <class V>
+APSIDES_INLINE V correct_hyperbolic(const V& anomaly, const V& m, const V& e) {
+  const auto [sinh_less_x, cosh_less_one] = hyperbolic_excess(anomaly);
+  const V gap = e - 1.0;
+  const V f = cancelling_mul_add(e, sinh_less_x, cancelling_mul_add(gap, anomaly, -m));
+  const V slope = mul_add(e, cosh_less_one, gap);
+  return anomaly + root_correction<1>(f, slope, e * (sinh_less_x + anomaly), slope + 1.0);
+}
+
+// For any finite M and e >= 1.
+template <class V>
+APSIDES_INLINE V hyperbolic_anomaly(const V& mean_anomaly, const V& e) {
+  const V m = abs(mean_anomaly);
+  // Here H is lost in rounding beside e sinh H, and the starter is the answer.
+  const auto far = max(m, e) > 0x1p64;
+  // Cutting sinh after its cubic term bounds H from above, and H = asinh((M + H) / e) tightens
+  // the bound to 2%. Two corrections are then more than enough.
+  const V inverse_e = 1.0 / min(e, 0x1p64);
+  const V bound = rough_cubic_root(2.0 * (min(e, 0x1p64) - 1.0) * inverse_e,
+                                   3.0 * min(max(m, kTinyMeanAnomaly), 0x1p64) * inverse_e);
+  const V start = asinh((m + select(far, 0.0, bound)) / e);
+  V anomaly = start;
+  APSIDES_NO_UNROLL
+  for (int i = 0; i < 2; ++i) anomaly = correct_hyperbolic(anomaly, m, e);
+  anomaly = select(far, start, anomaly);
+  if (const auto tiny = m < kTinyMeanAnomaly; any(tiny)) [[unlikely]] {
+    anomaly = select(tiny, tiny_anomaly(m, e - 1.0), anomaly);
+  }
+  return times_sign(anomaly, mean_anomaly);
+}
+
+}  // namespace apsides::APSIDES_ISA

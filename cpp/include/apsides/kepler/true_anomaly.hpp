@@ -1,0 +1,105 @@
+// From the mean anomaly to the true anomaly of any conic, and its derivatives.
+#pragma once
+
+#include "apsides/kepler/hyperbolic.hpp"
+
+namespace apsides::APSIDES_ISA {
+
+// A place on a conic: x towards periapsis, y along the motion there, r the distance and q the
+// periapsis distance. Only their ratios matter, so each conic picks a unit that cannot overflow.
+template <class V>
+struct ConicPoint {
+  V x, y, r, q;
+};
+
+template <class V>
+APSIDES_INLINE ConicPoint<V> select(const MaskOf<V>& where, const ConicPoint<V>& yes,
+                                    const ConicPoint<V>& no) {
+  return {select(where, yes.x, no.x), select(where, yes.y, no.y), select(where, yes.r, no.r),
+          select(where, yes.q, no.q)};
+}
+
+template <class V>
+APSIDES_INLINE ConicPoint<V> point_on_ellipse(const V& mean_anomaly, const V& e) {
+  const V reduced = reduce_angle(mean_anomaly);
+  const auto root = solve_elliptic(abs(reduced), e);
+  // The addition theorems carry sine and versine across the step, which is below 1e-3.
+  const V z = root.step * root.step;
+  const V step_sine = mul_add(-(root.step * z), stumpff_series<3, 2>(z), root.step);
+  const V step_versine = z * stumpff_series<2, 2>(z);
+  const V cosine = 1.0 - root.versine;
+  const V sine = root.sine + mul_add(cosine, step_sine, -(root.sine * step_versine));
+  const V versine = root.versine + mul_add(root.sine, step_sine, cosine * step_versine);
+  const V one_less_e = 1.0 - e;
+  return {one_less_e - versine, times_sign(sqrt(one_less_e * (1.0 + e)) * sine, reduced),
+          mul_add(e, versine, one_less_e), one_less_e};
+}
+
+template <class V>
+[[gnu::noinline]] ConicPoint<V> point_on_hyperbola(V mean_anomaly, V e) {
+  // Kepler's equation gives sinh H without magnifying the rounding of a large H.
+  const V sinh = (mean_anomaly + hyperbolic_anomaly(mean_anomaly, e)) / e;
+  const V size = abs(sinh);
+  const V cosh_less_one =
+      select(size > 0x1p60, size, size * size / (1.0 + sqrt(mul_add(size, size, 1.0))));
+  const V periapsis = (e - 1.0) / e;
+  return {0.25 * (periapsis - cosh_less_one / e), 0.25 * sqrt(periapsis * ((e + 1.0) / e)) * sinh,
+          0.25 * (periapsis + cosh_less_one), 0.25 * periapsis};
+}
+
+template <class V>
+[[gnu::noinline]] ConicPoint<V> point_on_parabola(V mean_anomaly) {
+  const V d = parabolic_anomaly(mean_anomaly);
+  return {(1.0 - d) * (1.0 + d), 2.0 * d, mul_add(d, d, 1.0), 1.0};
+}
+
+// d(true anomaly)/dM at periapsis.
+template <class V>
+APSIDES_INLINE V rate_at_periapsis(const V& e) {
+  const V gap = abs(1.0 - e);
+  return select(gap == 0.0, 2.0, sqrt((1.0 + e) / gap) / gap);
+}
+
+// For any finite M and e >= 0. Only the conics that are present are solved.
+template <class V>
+APSIDES_INLINE ConicPoint<V> point_on_conic(const V& mean_anomaly, const V& e) {
+  const auto open = e >= 1.0;
+  ConicPoint<V> point{0.0, 0.0, 0.0, 0.0};
+  if (!all(open)) point = point_on_ellipse(select(open, 1.0, mean_anomaly), select(open, 0.0, e));
+  if (any(open)) {
+    if (const auto where = e > 1.0; any(where)) {
+      point = select(where, point_on_hyperbola(mean_anomaly, select(where, e, 2.0)), point);
+    }
+    if (const auto where = e == 1.0; any(where)) {
+      point = select(where, point_on_parabola(mean_anomaly), point);
+    }
+  }
+  // Here the anomalies are proportional, and the ones between them could be subnormal.
+  if (const auto tiny = abs(mean_anomaly) < 0x1p-900; any(tiny)) [[unlikely]] {
+    point = select(tiny, ConicPoint<V>{1.0, mean_anomaly * rate_at_periapsis(e), 1.0, 1.0}, point);
+  }
+  return point;
+}
+
+template <class V>
+APSIDES_INLINE SinCos<V> direction_of(const ConicPoint<V>& point) {
+  const V inverse = 1.0 / point.r;
+  // Rounding must not carry either past one: callers take their arccosines.
+  return {min(1.0, max(-1.0, point.y * inverse)), min(1.0, max(-1.0, point.x * inverse))};
+}
+
+// The true anomaly, and its derivatives by M and by e.
+template <class V>
+APSIDES_INLINE std::array<V, 3> true_anomaly_partials(const V& mean_anomaly, const V& e) {
+  const auto point = point_on_conic(mean_anomaly, e);
+  const V closeness = point.q / point.r;  // (1 + e cos nu) / (1 + e), without its cancellation
+  V by_e = (point.y / point.r) * (1.0 / (1.0 + e) + closeness) / (1.0 - e);
+  if (const auto parabola = e == 1.0; any(parabola)) {
+    // M changes its meaning at e = 1. Hold the parabolic one, sqrt(gm / 2 q^3) t, fixed.
+    const V d = 0.5 * point.y, rest = d * d * closeness;
+    by_e = select(parabola, d * (0.5 * closeness * (closeness - rest) - 0.4 * rest * rest), by_e);
+  }
+  return {atan2(point.y, point.x), closeness * rate_at_periapsis(e) * closeness, by_e};
+}
+
+}  // namespace apsides::APSIDES_ISA

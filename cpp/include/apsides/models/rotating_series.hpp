@@ -1,0 +1,112 @@
+// The Taylor recurrence of the rotating frame, for CR3BP and PlanetFrame alike.
+//
+// With d_i the position from body i, s_i = |d_i|^2 and g_i = -gm_i s_i^(-3/2), the acceleration
+// is the sum of g_i d_i, plus the centrifugal and Coriolis terms. The two d_i differ only in the
+// constant term of x. That term is kept apart, so one series r serves both bodies: an order takes
+// half a convolution for the s_i, one for each g_i and one for the force.
+#pragma once
+
+#include "apsides/models/packing.hpp"
+#include "apsides/models/rotating_field.hpp"
+#include "apsides/taylor/expansion.hpp"
+
+namespace apsides::APSIDES_ISA {
+
+template <class V>
+class RotatingRecurrence final : public FusedRecurrence<V> {
+  using Pack = Packing<V>;
+  using Triple = typename Pack::Triple;
+  using Duo = typename Pack::Duo;
+
+ public:
+  explicit RotatingRecurrence(const TwoPrimaries<V>& bodies)
+      : a_(Pack::both(bodies.a)),
+        anchor_(Pack::duo(0.0, bodies.a)),
+        shift_(Pack::both(bodies.shift)),
+        gm_(Pack::duo(bodies.gm_first, bodies.gm_second)),
+        spin_(gm_ / a_ / a_ / a_),
+        coriolis_(Pack::triple(2.0 * sqrt(bodies.omega_squared()),
+                               -2.0 * sqrt(bodies.omega_squared()), 0.0)) {}
+
+  void expand(Series<V>* state, const V* low, const V& unit, int order) override {
+    const Triple units = Pack::spread(unit);
+    Triple velocity = Pack::triple(state[3][0], state[4][0], state[5][0]);
+    const auto integrate = [&](int k, const Triple& force) APSIDES_INLINE_LAMBDA {
+      const Vec3<V> v = Pack::unpack(velocity);
+      const Triple factor = units * Pack::spread(1.0 / (k + 1));
+      r_[k + 1] = velocity * factor;
+      velocity = mul_add(coriolis_, Pack::triple(v.y, v.x, v.z), force) * factor;
+      store(state, k + 1, r_[k + 1]);
+      store(state + 3, k + 1, velocity);
+    };
+    integrate(0, first_force(state, low[0]));
+    for_orders<kMaxOrder - 1>(
+        order - 1, [&]<int k>() APSIDES_INLINE_LAMBDA { integrate(k, force_coefficient<k>()); });
+  }
+
+ private:
+  APSIDES_INLINE static void store(Series<V>* series, int k, const Triple& value) {
+    const Vec3<V> parts = Pack::unpack(value);
+    series[0][k] = parts.x;
+    series[1][k] = parts.y;
+    series[2][k] = parts.z;
+  }
+
+  // Order zero, in the form of rotating_field.hpp that survives cancellation.
+  APSIDES_INLINE Triple first_force(const Series<V>* state, const V& x_low) {
+    const V y = state[1][0], z = state[2][0];
+    x_ = ((Pack::both(state[0][0]) - anchor_) - shift_) + Pack::both(x_low);
+    const Duo square = mul_add(x_, x_, Pack::both(mul_add(y, y, z * z)));
+    inverse_square_ = 1.0 / square;
+    g_[0] = -gm_ / square / sqrt(square);
+    const Duo diameter = 2.0 * (a_ - 2.0 * anchor_);
+    const Duo excess = mul_add(diameter, Pack::swapped(x_), Pack::swapped(square));
+    const Duo repulsion = select(abs(excess) < 0.25 * square,
+                                 net_repulsion(spin_, a_, square, excess), spin_ + g_[0]);
+    const V in_plane = Pack::total(repulsion);
+    r_[0] = Pack::triple(0.0, y, z);
+    last_term_ = Pack::triple(1.0, y, z);
+    first_term_ = Pack::triple(in_plane, in_plane, Pack::total(g_[0]));
+    return last_term_ * Pack::triple(Pack::total(x_ * repulsion), in_plane, Pack::total(g_[0]));
+  }
+
+  template <int k>
+  APSIDES_INLINE Triple force_coefficient() {
+    const auto r = [&](int j) APSIDES_INLINE_LAMBDA { return r_[j]; };
+    const auto r_back = [&](int j) APSIDES_INLINE_LAMBDA { return r_[k - j]; };
+
+    // s / 2: each product of the square once, the oldest first.
+    constexpr int middle = k / 2;
+    Triple products = r(middle) * r_back(middle);
+    if constexpr (k % 2 == 0) products = products * Pack::spread(0.5);
+    APSIDES_UNROLL
+    for (int j = middle - 1; j >= 0; --j) products = mul_add(r(j), r_back(j), products);
+    const Vec3<V> parts = Pack::unpack(products);
+    half_square_[k] =
+        mul_add(x_, Pack::both(Pack::unpack(r_[k]).x), Pack::both((parts.x + parts.y) + parts.z));
+
+    // The power rule for the exponent -3/2.
+    const auto weighted = [&](int j)
+                              APSIDES_INLINE_LAMBDA { return g_[j] * (double(j - 3 * k) / k); };
+    const auto half_back = [&](int j) APSIDES_INLINE_LAMBDA { return half_square_[k - j]; };
+    const Duo inner = add_products<1, k - 1>(Duo(0.0), weighted, half_back);
+    g_[k] = mul_add(weighted(0), half_square_[k], inner) * inverse_square_;
+    const V both = both_g_[k] = Pack::total(g_[k]);
+
+    const auto g_both = [&](int j) APSIDES_INLINE_LAMBDA { return Pack::spread(both_g_[j]); };
+    const Triple older = add_products<1, k - 1>(Pack::spread(0.0), g_both, r_back);
+    return mul_add(last_term_, Pack::triple(Pack::total(x_ * g_[k]), both, both),
+                   mul_add(first_term_, r_[k], older));
+  }
+
+  const Duo a_, anchor_, shift_, gm_, spin_;  // spin_ is each body's share of omega^2
+  const Triple coriolis_;
+
+  Duo x_, inverse_square_;         // at order zero, from each body
+  Triple first_term_, last_term_;  // what multiplies r_k, and g_k, in the force
+  Triple r_[kMaxOrder + 1];
+  Duo half_square_[kMaxOrder], g_[kMaxOrder];
+  V both_g_[kMaxOrder];
+};
+
+}  // namespace apsides::APSIDES_ISA

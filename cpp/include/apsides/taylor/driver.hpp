@@ -1,0 +1,213 @@
+// The adaptive Taylor method: a trajectory in each lane, and a finished lane refilled at once.
+//
+// Every decision is taken lane by lane, so a trajectory's bits do not depend on its company.
+// With V = OneLane the same code runs a single trajectory.
+#pragma once
+
+#include "apsides/taylor/events.hpp"
+#include "apsides/taylor/sampler.hpp"
+
+namespace apsides::APSIDES_ISA {
+
+// `Queue` hands out rows with claim(1), and says with keep_going() whether to continue.
+template <class V, class Queue>
+class Driver {
+ public:
+  using Mask = MaskOf<V>;
+
+  Driver(const Problem& problem, std::unique_ptr<FusedRecurrence<V>> fused, Queue& queue,
+         Recordings& recordings)
+      : problem_(problem),
+        dim_(problem.tape->dim),
+        queue_(queue),
+        recordings_(recordings),
+        expansion_(*problem.tape, problem.tolerance, std::move(fused)),
+        events_(problem.events, expansion_),
+        sampler_(problem, expansion_),
+        ticks_between_checks_(std::clamp(512 / problem.tape->slots, 1, 32)) {}
+
+  void run() {
+    for (int lane = 0; lane < V::size; ++lane) refill(lane);
+    while (any(busy()) && tick()) step();
+    report_progress();
+  }
+
+ private:
+  Mask busy() const { return steps_ >= 0.0; }
+
+  void step() {
+    expansion_.expand();
+    const V elapsed = abs((expansion_.time.high - start_time_) / expansion_.unit);
+    const V log2_step = expansion_.log2_step(rough_log2(elapsed) - 30.0);
+    const V to_end = expansion_.tau_at(end_time_);
+    V tau = min(to_end, rough_exp2(max(log2_step, kLog2Broken)));
+
+    // A step that the elapsed time cannot resolve marks a singularity.
+    const V shortest = max(kEpsilon * elapsed, 0x1p-995 / abs(expansion_.unit));
+    Mask moving = busy() & (log2_step > kLog2Broken);
+    bool visited = false;
+    if (problem_.tape->verify_steps) {
+      tau = verified_step(tau, shortest, moving & (tau == to_end), moving);
+      visited = true;
+    }
+    const Mask last = tau >= to_end;
+    moving = moving & (last | (tau > shortest));
+    // Coefficients that overflow may only need a shorter unit of time.
+    const Mask retrying = busy() & (log2_step <= kLog2Broken) & (shortest < 1.0);
+
+    std::uint64_t stopped = 0;
+    if (!problem_.events.empty()) {
+      stopped = handle_events(tau, moving, last);
+      visited = false;
+    }
+    if (problem_.samples > 0) {
+      while (sampler_.write_next(tau, moving) && tick()) visited = false;
+    }
+    if (!visited) expansion_.visit(tau);
+    for (int i = 0; i < dim_; ++i) moving = moving & is_finite(expansion_.point.values[i]);
+
+    expansion_.advance(tau, moving);
+    steps_ = select(moving, steps_ + 1.0, steps_);
+    expansion_.unit =
+        expansion_.unit * select(moving, power_of_two_below(tau), select(retrying, 0x1p-24, 1.0));
+
+    const Mask failed = busy() & !(moving | retrying);
+    const Mask ended = failed | (moving & (last | (steps_ >= problem_.max_steps)));
+    for_each_lane(lane_bits(ended) | stopped, [&](int lane) {
+      const auto in = [lane](std::uint64_t lanes) { return (lanes >> lane & 1) != 0; };
+      finish(lane, in(lane_bits(failed)) ? Status::singular
+                   : in(stopped)         ? Status::event
+                   : in(lane_bits(last)) ? Status::done
+                                         : Status::max_steps);
+      refill(lane);
+    });
+  }
+
+  // Halves each step until its series agree with the equations at its end, which is left visited.
+  // A step that only the end time limited is checked inside as well.
+  V verified_step(V tau, const V& shortest, const Mask& unlimited, const Mask& moving) {
+    if (any(unlimited)) {
+      const V whole = tau;
+      for (const double fraction : {0.854, 0.618, 0.382, 0.146}) {
+        tau =
+            select(expansion_.contradicted_at(fraction * whole, unlimited), fraction * whole, tau);
+      }
+    }
+    for (Mask doubtful = moving;;) {
+      doubtful = expansion_.contradicted_at(tau, doubtful & (tau > shortest));
+      if (!any(doubtful)) return tau;
+      tau = select(doubtful, 0.5 * tau, tau);
+    }
+  }
+
+  // Records the step's hits, and cuts it short at a terminal one. Gives the lanes so stopped.
+  std::uint64_t handle_events(V& tau, const Mask& moving, const Mask& last) {
+    std::uint64_t pending = events_.search(tau, moving, moving & (steps_ == 0.0), moving & last);
+    std::uint64_t stopped = 0;
+    for_each_lane(pending, [&](int lane) {
+      if (events_.terminal_event(lane) < 0) return;
+      tau.set_lane(lane, events_.hits[lane].back().tau);
+      stopped |= std::uint64_t{1} << lane;
+    });
+    for (std::size_t n = 0; pending != 0; ++n) {
+      V at = tau;
+      for_each_lane(pending, [&](int lane) { at.set_lane(lane, events_.hits[lane][n].tau); });
+      expansion_.visit(at);
+      const V times = select(at == expansion_.tau_at(end_time_), end_time_, expansion_.time_at(at));
+      for_each_lane(pending, [&](int lane) {
+        Records& records = recordings_.hits[events_.hits[lane][n].event];
+        records.rows.push_back(static_cast<std::int64_t>(rows_[lane]));
+        records.values.push_back(hit_times_[lane] = times.lane(lane));
+        for (int i = 0; i < dim_; ++i)
+          records.values.push_back(expansion_.point.values[i].lane(lane));
+        if (n + 1 == events_.hits[lane].size()) pending &= ~(std::uint64_t{1} << lane);
+      });
+    }
+    return stopped;
+  }
+
+  // Starts the next row that needs any steps, or leaves the lane idle.
+  void refill(int lane) {
+    steps_.set_lane(lane, -1);
+    for (std::size_t row; (row = queue_.claim(1)) < problem_.rows; ++finished_) {
+      const double t0 = *problem_.start_time[row], span = problem_.time[row] - t0;
+      double* state = problem_.state + row * dim_;
+      problem_.status[row] = Status::done;
+      problem_.steps[row] = 0;
+      problem_.stopped_by[row] = -1;
+      if (!std::isfinite(span) || !all_finite(state, dim_) ||
+          !all_finite(problem_.parameters[row], problem_.tape->parameters)) {
+        problem_.status[row] = Status::invalid;
+        problem_.time[row] = kNaN;
+        std::fill_n(state, dim_, kNaN);
+        continue;
+      }
+      if (problem_.samples > 0) sampler_.start(lane, row, t0, span >= 0);
+      if (span == 0) continue;
+      expansion_.start(lane, state, problem_.parameters[row], t0, span);
+      rows_[lane] = row;
+      start_time_.set_lane(lane, t0);
+      end_time_.set_lane(lane, problem_.time[row]);
+      steps_.set_lane(lane, 0);
+      return;
+    }
+  }
+
+  void finish(int lane, Status status) {
+    const std::size_t row = rows_[lane];
+    for (int i = 0; i < dim_; ++i)
+      problem_.state[row * dim_ + i] = expansion_.series(i)[0].lane(lane);
+    if (status == Status::event) {
+      problem_.time[row] = hit_times_[lane];
+      problem_.stopped_by[row] = events_.terminal_event(lane);
+    } else if (status != Status::done) {
+      problem_.time[row] = expansion_.time.high.lane(lane);
+    }
+    problem_.status[row] = status;
+    problem_.steps[row] = static_cast<std::int64_t>(steps_.lane(lane));
+    ++finished_;
+  }
+
+  static bool all_finite(const double* values, int count) {
+    return std::all_of(values, values + count, [](double x) { return std::isfinite(x); });
+  }
+
+  // Now and then, reports progress and asks whether to go on.
+  bool tick() {
+    if (++ticks_ < ticks_between_checks_) return true;
+    report_progress();
+    if (!queue_.keep_going()) return false;
+    ticks_ = 0;
+    return true;
+  }
+
+  void report_progress() {
+    const V fraction = (expansion_.time.high - start_time_) / (end_time_ - start_time_);
+    double done = static_cast<double>(finished_);
+    for_each_lane(lane_bits(busy()), [&](int lane) { done += fraction.lane(lane); });
+    double total = problem_.progress.load(std::memory_order_relaxed);
+    while (!problem_.progress.compare_exchange_weak(total, total + (done - reported_))) {
+    }
+    reported_ = done;
+  }
+
+  const Problem& problem_;
+  const int dim_;
+  Queue& queue_;
+  Recordings& recordings_;
+  Expansion<V> expansion_;
+  EventTracker<V> events_;
+  Sampler<V> sampler_;
+
+  std::size_t rows_[V::size]{};
+  double hit_times_[V::size]{};
+  V start_time_ = 0.0, end_time_ = 1.0;
+  V steps_ = -1.0;  // negative in an idle lane
+
+  const int ticks_between_checks_;
+  int ticks_ = 0;
+  std::size_t finished_ = 0;
+  double reported_ = 0;
+};
+
+}  // namespace apsides::APSIDES_ISA

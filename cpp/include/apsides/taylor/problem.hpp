@@ -1,0 +1,70 @@
+// One call of the integrator, as plain data that every instruction set shares.
+#pragma once
+
+#include <atomic>
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "apsides/taylor/tape.hpp"
+
+namespace apsides {
+
+enum class Status : std::int8_t { done, event, max_steps, singular, invalid };
+
+// Where the Taylor coefficients of the state come from.
+enum class Recurrence { tape, rotating };
+
+struct EventRule {
+  int direction;
+  bool terminal;
+};
+
+// Numbers for each row; a stride of zero shares them among all rows.
+struct PerRow {
+  const double* data = nullptr;
+  std::ptrdiff_t stride = 0;
+
+  const double* operator[](std::size_t row) const {
+    return data + static_cast<std::ptrdiff_t>(row) * stride;
+  }
+};
+
+struct Problem {
+  Recurrence recurrence;
+  std::vector<double> constants;  // of a fused recurrence
+  const Tape* tape;
+  std::vector<EventRule> events;
+  double tolerance, max_steps;
+  bool dense;
+
+  std::size_t rows;
+  PerRow start_time, parameters;
+  std::ptrdiff_t samples;
+  PerRow sample_times;  // monotonic, either way
+
+  double* state;  // in: the start; out: the end
+  double* time;   // in: the time asked for; out: the time reached
+  Status* status;
+  std::int64_t* steps;
+  std::int32_t* stopped_by;
+  double* sample_states;  // filled with NaN beforehand
+  double* transition;     // null unless wanted
+
+  // Trajectories finished, with fractions for those under way.
+  mutable std::atomic<double> progress{0};
+};
+
+// Output whose size is not known beforehand. Each record of a row follows the one before it.
+struct Records {
+  std::vector<std::int64_t> rows;
+  std::vector<double> values;
+};
+
+// What one thread recorded.
+struct Recordings {
+  std::vector<Records> hits;  // for each event: the time, then the state
+  Records steps;              // see dense.hpp
+};
+
+}  // namespace apsides
