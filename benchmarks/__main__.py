@@ -1,0 +1,21 @@
+"""Runs the rows named on the command line, or all of them, on one thread for every entrant."""
+
+import sys
+
+import heyoka
+
+import apsides as ap
+
+from . import anomalies, integrator
+
+ROWS = {**anomalies.ROWS, **integrator.ROWS}
+
+chosen = [name.upper() for name in sys.argv[1:]] or list(ROWS)
+if unknown := set(chosen) - set(ROWS):
+    sys.exit(f"unknown rows {', '.join(sorted(unknown))}; choose from {', '.join(ROWS)}")
+ap.set_num_threads(1)
+heyoka.set_nthreads(1)
+print(f"apsides {ap.__version__} on {ap.simd_target()}, heyoka {heyoka.__version__}; one thread")
+print("Ratios are the peer's time over ours. The targets are set for avx512.")
+for name in chosen:
+    ROWS[name]()

@@ -1,0 +1,65 @@
+"""The CR3BP as heyoka's own model has it: canonical momenta, and the large mass at +mu."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import heyoka
+import numpy as np
+
+from .timing import best_times
+
+_HALF_TURN = np.array([-1.0, -1.0, 1.0, -1.0, -1.0, 1.0])
+
+
+def to_heyoka(state: Any) -> Any:
+    turned = np.asarray(state) * _HALF_TURN
+    turned[..., 3] -= turned[..., 1]
+    turned[..., 4] += turned[..., 0]
+    return turned
+
+
+def from_heyoka(state: Any) -> Any:
+    turned = np.array(state)
+    turned[..., 3] += turned[..., 1]
+    turned[..., 4] -= turned[..., 0]
+    return turned * _HALF_TURN
+
+
+class Batches:
+    """An ensemble in heyoka's batch mode, at the batch size that proves fastest on part of it."""
+
+    def __init__(self, system: Any, starts: Any, t: float) -> None:
+        self._starts, self._t = starts, t
+        dim = starts.shape[1]
+        candidates = [heyoka.taylor_adaptive_batch(system, np.ones((dim, n))) for n in (4, 8, 16)]
+        trial = starts[:512]
+        times = best_times([lambda c=c: self._run(c, trial) for c in candidates])  # type: ignore[misc]
+        self._integrator = candidates[int(np.argmin(times))]
+        self.name = f"heyoka, batches of {self._integrator.batch_size}"
+
+    def __call__(self) -> Any:
+        return self._run(self._integrator, self._starts)
+
+    def _run(self, integrator: Any, starts: Any) -> Any:
+        size, ends = integrator.batch_size, np.empty_like(starts)
+        for first in range(0, len(starts), size):
+            integrator.set_time(0.0)
+            integrator.state[:] = starts[first : first + size].T
+            integrator.propagate_until(self._t)
+            ends[first : first + size] = integrator.state.T
+        return ends
+
+
+class Single:
+    """One trajectory, restarted on an integrator that is already compiled."""
+
+    def __init__(self, system: Any, start: Any, t: float) -> None:
+        self._integrator = heyoka.taylor_adaptive(system, start)
+        self._start, self._t = self._integrator.state.copy(), t
+
+    def __call__(self) -> Any:
+        self._integrator.time = 0.0
+        self._integrator.state[:] = self._start
+        self._integrator.propagate_until(self._t)
+        return self._integrator.state

@@ -1,0 +1,75 @@
+"""How every row is timed: warmed up, interleaved with its peers, the best of several."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import apsides as ap
+
+_SECONDS_A_ROW = 3.0
+_FEWEST_ROUNDS = 3
+_SHORTEST_TIMING = 2e-3
+
+
+class Entrant(NamedTuple):
+    name: str
+    run: Callable[[], Any]
+    error: Callable[[Any], float]  # of what `run` returns
+    target: float | None = None  # the least that its time over ours should be
+    share: float = 1.0  # the part of the workload that `run` does
+
+
+def best_times(runs: Sequence[Callable[[], Any]]) -> list[float]:
+    def seconds(run: Callable[[], Any], calls: int) -> float:
+        began = time.perf_counter()
+        for _ in range(calls):
+            run()
+        return (time.perf_counter() - began) / calls
+
+    best = [seconds(run, 1) for run in runs]
+    calls = [math.ceil(_SHORTEST_TIMING / first) for first in best]
+    deadline, rounds = time.perf_counter() + _SECONDS_A_ROW, 0
+    while rounds < _FEWEST_ROUNDS or time.perf_counter() < deadline:
+        best = [min(b, seconds(run, n)) for b, run, n in zip(best, runs, calls, strict=True)]
+        rounds += 1
+    return best
+
+
+def race(title: str, ours: Entrant, *peers: Entrant, per: int = 1, error_is: str) -> None:
+    """Prints each time divided by `per`, each error, and each peer's time over ours."""
+    entrants = (ours, *peers)
+    errors = [entrant.error(entrant.run()) for entrant in entrants]
+    best = best_times([entrant.run for entrant in entrants])
+    times = [seconds / entrant.share / per for seconds, entrant in zip(best, entrants, strict=True)]
+    print(f"\n{title}  [error: {error_is}]")
+    for entrant, seconds, error in zip(entrants, times, errors, strict=True):
+        ratio = "" if entrant is ours else _verdict(seconds / times[0], entrant.target)
+        print(
+            f"  {entrant.name:<30}{duration(seconds):>10}  error {error:<9.2g}{ratio}", flush=True
+        )
+
+
+def thread_scaling(run: Callable[[], Any], target: float) -> None:
+    def on_threads(count: int) -> None:
+        ap.set_num_threads(count)
+        run()
+        ap.set_num_threads(1)
+
+    one, two = best_times([lambda: on_threads(1), lambda: on_threads(2)])
+    print(f"  {'apsides, two threads over one':<57}{_verdict(one / two, target)}", flush=True)
+
+
+def _verdict(ratio: float, target: float | None) -> str:
+    if target is None:
+        return f"{ratio:7.2f}x"
+    return f"{ratio:7.2f}x  target {target:g}x {'met' if ratio >= target else 'MISSED'}"
+
+
+def duration(seconds: float) -> str:
+    for unit, size in (("s", 1.0), ("ms", 1e-3), ("us", 1e-6)):
+        if seconds >= size:
+            return f"{seconds / size:.3g} {unit}"
+    return f"{seconds * 1e9:.3g} ns"

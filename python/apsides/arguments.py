@@ -1,0 +1,147 @@
+"""Checks of arguments. Each error names the argument, the value received and what is allowed."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import operator
+import reprlib
+from collections.abc import Callable, Collection, Mapping
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Shape = tuple[int, ...]
+_Choice = TypeVar("_Choice")
+
+_FLOAT64 = np.dtype(np.float64)
+_PLAIN_NUMBERS = {float, int, np.float64}
+
+
+def floats(name: str, value: Any) -> Floats:
+    """`value` as an aligned float64 array, copied only if it must be. Masked values become NaN."""
+    if type(value) is np.ndarray and value.dtype is _FLOAT64 and value.flags.aligned:
+        return value
+    if type(value) is float:
+        return np.array(value)
+    plain = _without_wrappers(name, value)
+    try:
+        array = np.asarray(plain)
+    except ValueError:
+        raise ValueError(f"{name} must be rectangular; got {reprlib.repr(value)}") from None
+    if array.dtype.kind not in "fiub" and not _holds_real_objects(array):
+        raise TypeError(f"{name} must be real numbers; got {reprlib.repr(value)}")
+    try:
+        return np.require(array, _FLOAT64, "A")
+    except OverflowError:
+        raise ValueError(f"{name} must fit in a float64; got {reprlib.repr(value)}") from None
+
+
+def _holds_real_objects(array: NDArray[Any]) -> bool:
+    return array.dtype.kind == "O" and all(
+        isinstance(item, numbers.Number) and not isinstance(item, complex) for item in array.flat
+    )
+
+
+def _without_wrappers(name: str, value: Any) -> Any:
+    """NumPy would drop units and masks in silence, inside lists too."""
+    if isinstance(value, list | tuple):
+        if _PLAIN_NUMBERS.issuperset(map(type, value)):
+            return value
+        return [_without_wrappers(name, item) for item in value]
+    if type(value) is np.ndarray or type(value) in _PLAIN_NUMBERS:
+        return value
+    if getattr(type(value), "unit", None) is not None and value.unit is not None:
+        raise TypeError(
+            f"{name} has the unit '{value.unit}', and apsides takes plain numbers in any "
+            f"consistent units (angles in radians): pass {name}.to_value(unit), "
+            "or for a table's column .quantity.to_value(unit)"
+        )
+    if isinstance(value, np.ndarray) and hasattr(value, "mask") and value.dtype.kind in "fiub":
+        return np.where(value.mask, np.nan, np.asarray(value, dtype=np.float64))
+    return value
+
+
+def with_trailing_shape(name: str, value: Any, trailing: Shape, meaning: str = "") -> Floats:
+    array = floats(name, value)
+    if array.shape[-len(trailing) :] != trailing:
+        wanted = ", ".join(["...", *map(str, trailing)])
+        raise ValueError(f"{name} must have shape ({wanted}){meaning}; got shape {array.shape}")
+    return array
+
+
+def vectors(name: str, value: Any) -> Floats:
+    return with_trailing_shape(name, value, (3,), " for x, y, z")
+
+
+def states(name: str, value: Any) -> Floats:
+    return with_trailing_shape(name, value, (6,), " for x, y, z, vx, vy, vz")
+
+
+def finite_vector(name: str, value: Any) -> tuple[float, float, float]:
+    array = floats(name, value)
+    if array.shape != (3,) or not np.isfinite(array).all():
+        raise ValueError(f"{name} must be three finite numbers; got {reprlib.repr(value)}")
+    x, y, z = array.tolist()
+    return x, y, z
+
+
+def number(
+    name: str,
+    value: Any,
+    allowed: str = "finite",
+    holds: Callable[[float], bool] = math.isfinite,
+) -> float:
+    """One finite number for which `holds` is true; `allowed` says that in words."""
+    array = floats(name, value)
+    if array.ndim != 0:
+        raise ValueError(f"{name} must be a single number; got shape {array.shape}")
+    result = float(array)
+    if not (math.isfinite(result) and holds(result)):
+        raise ValueError(f"{name} must be {allowed}; got {result!r}")
+    return result
+
+
+def positive(name: str, value: Any) -> float:
+    return number(name, value, "positive and finite", lambda x: x > 0)
+
+
+def not_negative(name: str, value: Any) -> float:
+    return number(name, value, "finite and not negative", lambda x: x >= 0)
+
+
+def whole_number(name: str, value: Any, *, least: int) -> int:
+    is_whole_float = isinstance(value, float) and value.is_integer()
+    if isinstance(value, bool) or not (is_whole_float or isinstance(value, numbers.Integral)):
+        raise TypeError(f"{name} must be a whole number; got {reprlib.repr(value)}")
+    result = int(value) if is_whole_float else operator.index(value)
+    if result < least:
+        raise ValueError(f"{name} must be {least} or more; got {result}")
+    return result
+
+
+def flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False; got {reprlib.repr(value)}")
+    return bool(value)
+
+
+def one_of(name: str, value: _Choice, choices: Collection[_Choice]) -> _Choice:
+    if np.ndim(value) != 0 or not any(value == choice for choice in choices):  # type: ignore[arg-type]
+        listed = ", ".join(map(repr, choices))
+        raise ValueError(f"{name} must be one of {listed}; got {reprlib.repr(value)}")
+    return value
+
+
+def common_shape(shapes: Mapping[str, Shape]) -> Shape:
+    """The shape that the leading axes of the named arguments broadcast to."""
+    distinct = set(shapes.values()) - {()}
+    if len(distinct) <= 1:
+        return distinct.pop() if distinct else ()
+    try:
+        return np.broadcast_shapes(*distinct)
+    except ValueError:
+        listed = ", ".join(f"{name} {shape}" for name, shape in shapes.items() if shape)
+        raise ValueError(f"the leading axes must broadcast together; got {listed}") from None

@@ -1,0 +1,63 @@
+"""The one warning that a call gives for the rows that it could not compute."""
+
+from __future__ import annotations
+
+import math
+import os
+import sys
+import warnings
+from collections.abc import Iterable, Mapping
+from types import FrameType
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .arguments import Shape
+
+_PACKAGE_FOLDER = os.path.dirname(__file__) + os.sep
+
+
+class ApsidesWarning(RuntimeWarning):
+    """Some rows of a call failed. The message gives each cause, its count and its first index.
+
+    To make it an error:
+
+    >>> import warnings
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("error", ap.ApsidesWarning)
+    """
+
+
+class Fault(NamedTuple):
+    cause: str
+    rows: int
+    first: int  # a flat index
+
+
+def faults_where(masks: Mapping[str, NDArray[np.bool_]]) -> list[Fault]:
+    """A fault for each cause whose mask, of the call's shape, is set anywhere."""
+    return [
+        Fault(cause, int(np.count_nonzero(mask)), int(np.argmax(mask)))
+        for cause, mask in masks.items()
+        if mask.any()
+    ]
+
+
+def warn_of_faults(call: str, faults: Iterable[Fault], shape: Shape) -> None:
+    parts = []
+    for cause, rows, first in faults:
+        index = tuple(map(int, np.unravel_index(first, shape))) if len(shape) > 1 else first
+        parts.append(f"{cause} ({rows} of {math.prod(shape)} rows, first at index {index})")
+    if parts:
+        warn(f"{call}: {'; '.join(parts)}")
+
+
+def warn(message: str) -> None:
+    """Warns from the caller's own line, however deep in the package this is called."""
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE_FOLDER):
+        frame = frame.f_back
+        level += 1
+    warnings.warn(message, ApsidesWarning, stacklevel=level)

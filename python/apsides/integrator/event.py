@@ -1,0 +1,71 @@
+"""A function of the state whose roots `integrate` finds."""
+
+from __future__ import annotations
+
+import pickle
+from collections.abc import Callable
+from typing import Any
+
+from ..arguments import Shape, flag, one_of
+from ..frozen import Frozen
+from ..tracing.recording import Recording, record
+
+
+class Event(Frozen):
+    """The roots of g(t, state), a smooth function written with operators and NumPy functions.
+
+    `direction` keeps only the roots where dg/dt has that sign (0 keeps all), whichever way time
+    runs. A `terminal` event ends the trajectory. A root at the start, to rounding, is not a hit.
+    `g` is traced once, when it is first used, and the values that it reads then are kept.
+
+    >>> crossing = ap.Event(lambda t, state: state[1], direction=+1)
+    >>> sol = ap.integrate(ap.CR3BP(0.01), [0.5, 0, 0, 0, 0.9, 0], 10, events=[crossing])
+    >>> len(sol.events[0].time)
+    2
+    """
+
+    g: Callable[..., Any] | None
+    """None in the pickled copy of a function that cannot itself be pickled."""
+    direction: int
+    terminal: bool
+    _name: str
+    _recordings: dict[Shape, Recording]
+
+    def __init__(
+        self, g: Callable[..., Any], *, direction: int = 0, terminal: bool = False
+    ) -> None:
+        if not callable(g):
+            raise TypeError(f"g must be a function g(t, state); got {g!r}")
+        self._set(
+            g=g,
+            direction=int(one_of("direction", direction, (-1, 0, 1))),
+            terminal=flag("terminal", terminal),
+            _name=getattr(g, "__name__", None) or repr(g),
+            _recordings={},
+        )
+
+    def _recording(self, state_shape: Shape) -> Recording:
+        if state_shape not in self._recordings:
+            if self.g is None:
+                raise ValueError(
+                    f"this Event was pickled before it met a state of shape {state_shape}: "
+                    "use it once before pickling, or define g at the top level of a module"
+                )
+            self._recordings[state_shape] = record("the event's g", self.g, state_shape, 0, 1)
+        return self._recordings[state_shape]
+
+    def __getstate__(self) -> dict[str, Any]:
+        try:
+            pickle.dumps(self.g)
+        except (pickle.PicklingError, AttributeError, TypeError):
+            # A lambda travels as its traces. Most states have six components.
+            try:
+                self._recording((6,))
+            except (IndexError, ValueError):
+                if not self._recordings:
+                    raise
+            return {**self.__dict__, "g": None}
+        return self.__dict__
+
+    def __repr__(self) -> str:
+        return f"Event({self._name}, direction={self.direction}, terminal={self.terminal})"

@@ -1,0 +1,204 @@
+"""`integrate`: checks the arguments, lays out the results and calls the extension."""
+
+from __future__ import annotations
+
+import math
+import sys
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _core
+from ..arguments import (
+    Floats,
+    Shape,
+    common_shape,
+    floats,
+    number,
+    whole_number,
+    with_trailing_shape,
+)
+from ..bad_rows import faults_where, warn_of_faults
+from ..models.base import Model
+from .event import Event
+from .program import compiled
+from .progress import Progress, ProgressOption
+from .solution import EventHits, Solution, Status
+
+_MACHINE_TOLERANCE = sys.float_info.epsilon
+_NOTHING = np.empty(0)
+_FAILURES = {
+    Status.MAX_STEPS: "MAX_STEPS: stopped by max_steps before the end time",
+    Status.SINGULAR: "SINGULAR: stopped at a singularity, such as a fall into a point mass",
+    Status.INVALID: "INVALID: a start state, time or parameter is not finite",
+}
+
+
+def integrate(
+    model: Model,
+    state: ArrayLike,
+    t: ArrayLike,
+    *,
+    t0: ArrayLike = 0,
+    t_eval: ArrayLike | None = None,
+    samples: int | None = None,
+    tol: float | None = None,
+    events: Event | Iterable[Event] = (),
+    max_steps: int | None = None,
+    progress: ProgressOption = None,
+) -> Solution:
+    """Integrates each state (..., *model.state_shape) from `t0` to `t`, in the model's units.
+
+    t, t0
+        Broadcast against the leading axes of `state`. With t < t0, time runs backward.
+    t_eval, samples
+        Also give the states on one sorted grid of times, or at `samples` even times from each t0
+        to each t.
+    tol
+        The relative error allowed in a step, in (0, 1). None is machine precision.
+    events
+        Each `Event`'s roots are recorded, and a terminal one ends its trajectory.
+    max_steps
+        The most steps for each trajectory. None sets no limit.
+    progress
+        True shows a bar on standard error, and False never does. None shows one on a terminal,
+        after two seconds. A function is called with (trajectories done, total).
+
+    A trajectory that fails ends alone, with its `Status`, and the call gives one `ApsidesWarning`.
+
+    >>> model = ap.CR3BP(0.012277471)  # Arenstorf's orbit
+    >>> start = [0.994, 0, 0, 0, -2.001585106379082, 0]
+    >>> sol = ap.integrate(model, start, 17.06521656015796)
+    >>> np.allclose(sol.final_state, start, atol=1e-8)
+    True
+    """
+    solution, worst = integrate_quietly(
+        model, state, t, t0, t_eval, samples, tol, events, max_steps, progress
+    )
+    if worst >= Status.MAX_STEPS:
+        warn_of_failures("integrate", solution, _FAILURES)
+    return solution
+
+
+def warn_of_failures(call: str, solution: Solution, statuses: Iterable[Status]) -> None:
+    masks = {_FAILURES[status]: solution._status == status for status in statuses}
+    warn_of_faults(call, faults_where(masks), solution.shape)
+
+
+def integrate_quietly(
+    model: Model,
+    state: ArrayLike,
+    t: ArrayLike,
+    t0: ArrayLike = 0.0,
+    t_eval: ArrayLike | None = None,
+    samples: int | None = None,
+    tol: float | None = None,
+    events: Event | Iterable[Event] = (),
+    max_steps: int | None = None,
+    progress: ProgressOption = None,
+) -> tuple[Solution, int]:
+    """`integrate` without its warning. Also gives the highest status."""
+    if not isinstance(model, Model):
+        raise TypeError(f"model must be one of apsides' models, such as CR3BP(mu); got {model!r}")
+    state_shape = model.state_shape
+    state = with_trailing_shape("state", state, state_shape)
+    t, t0 = floats("t", t), floats("t0", t0)
+    shape = common_shape({"state": state.shape[: -len(state_shape)], "t": t.shape, "t0": t0.shape})
+    program = compiled(model, _as_events(events))
+    times = _sample_times(t_eval, samples, t0, t, shape)
+    tolerance = _MACHINE_TOLERANCE if tol is None else _tolerance(tol)
+    most_steps = math.inf if max_steps is None else whole_number("max_steps", max_steps, least=1)
+
+    final_state, final_time = _filled(shape + state_shape, state), _filled(shape, t)
+    status, steps = np.empty(shape, np.int8), np.empty(shape, np.int64)
+    stopped_by = np.empty(shape, np.int32)
+    count = 0 if times is None else times.shape[-1]
+    states = None if times is None else np.full((*shape, count, *state_shape), np.nan)
+    with Progress(progress, final_time.size) as report:
+        records, worst = _core.integrate(
+            *program,
+            tolerance,
+            most_steps,
+            t0 if t0.size == 1 else _filled(shape, t0),
+            _NOTHING,
+            count,
+            _NOTHING if times is None else times,
+            final_state,
+            final_time,
+            status,
+            steps,
+            stopped_by,
+            _NOTHING if states is None else states,
+            report,
+        )
+    solution = Solution(
+        shape=shape,
+        final_state=final_state,
+        times=None if times is None else np.broadcast_to(times, (*shape, count)),
+        states=states,
+        events=tuple([_hits(index, values, state_shape) for index, values in records]),
+        _final_time=final_time,
+        _status=status,
+        _steps=steps,
+        _stopped_by=stopped_by,
+    )
+    return solution, worst
+
+
+def _filled(shape: Shape, values: Floats) -> Floats:
+    array = np.empty(shape)
+    array[...] = values
+    return array
+
+
+def _tolerance(tol: float) -> float:
+    # Rounding sets the error below machine precision, and shorter steps would only add to it.
+    return max(number("tol", tol, "in (0, 1), or None", lambda x: 0 < x < 1), _MACHINE_TOLERANCE)
+
+
+def _as_events(events: Event | Iterable[Event]) -> tuple[Event, ...]:
+    if events is None:
+        return ()
+    listed = tuple(events) if isinstance(events, Iterable) else (events,)
+    for event in listed:
+        if not isinstance(event, Event):
+            raise TypeError(f"events must hold Event objects, as in ap.Event(g); got {event!r}")
+    return listed
+
+
+def _sample_times(
+    t_eval: ArrayLike | None, samples: int | None, t0: Floats, t: Floats, shape: Shape
+) -> Floats | None:
+    """One grid (n,) for all trajectories, or one for each."""
+    if samples is not None:
+        if t_eval is not None:
+            raise ValueError("give t_eval or samples, not both")
+        return _even_times(whole_number("samples", samples, least=2), t0, t, shape)
+    if t_eval is None:
+        return None
+    grid = np.array(floats("t_eval", t_eval))
+    if grid.ndim != 1:
+        raise ValueError(f"t_eval must be one grid of shape (n,); got shape {grid.shape}")
+    if not np.isfinite(grid).all():
+        raise ValueError(f"t_eval must be finite; got {grid[~np.isfinite(grid)][0]}")
+    if not ((grid[1:] >= grid[:-1]).all() or (grid[1:] <= grid[:-1]).all()):
+        raise ValueError(f"t_eval must be sorted, rising or falling; got {grid}")
+    return grid
+
+
+def _even_times(count: int, t0: Floats, t: Floats, shape: Shape) -> Floats:
+    if t0.size == t.size == 1:
+        t0, t, shape = t0.reshape(()), t.reshape(()), ()
+    # np.linspace changes its formula for all rows when one row has no length.
+    with np.errstate(invalid="ignore", over="ignore", under="ignore"):
+        times = np.empty((*shape, count))
+        np.multiply(np.arange(count), ((t - t0) / (count - 1))[..., None], out=times)
+        times += t0[..., None]
+    times[..., -1] = t
+    return times
+
+
+def _hits(index: np.typing.NDArray[np.int64], values: Floats, state_shape: Shape) -> EventHits:
+    values = values.reshape(len(index), 1 + math.prod(state_shape))
+    return EventHits(index, values[:, 0], values[:, 1:].reshape(len(index), *state_shape))

@@ -1,0 +1,117 @@
+"""What `integrate` returns."""
+
+from __future__ import annotations
+
+import enum
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arguments import Floats
+from ..frozen import Frozen, FrozenArray
+
+
+class Status(enum.IntEnum):
+    """How a trajectory ended. The last three give a warning.
+
+    >>> ap.integrate(ap.CR3BP(0.01), [0.5, 0, 0, 0, 0.9, 0], 1).status == ap.Status.DONE
+    True
+    """
+
+    DONE = 0
+    """It reached its end time."""
+    EVENT = 1
+    """A terminal event stopped it."""
+    MAX_STEPS = 2
+    """It used `max_steps` steps."""
+    SINGULAR = 3
+    """It met a singularity, such as a fall into a point mass."""
+    INVALID = 4
+    """Its start, its times or its parameters were not finite."""
+
+
+class EventHits(Frozen):
+    """Every hit of one event, by flat trajectory index and then in order of travel."""
+
+    index: NDArray[np.int64]
+    time: Floats
+    state: Floats
+
+    def __init__(self, index: NDArray[np.int64], time: Floats, state: Floats) -> None:
+        self._set(index=index, time=time, state=state)
+
+    def __len__(self) -> int:
+        return len(self.index)
+
+    def __repr__(self) -> str:
+        return f"<EventHits: {len(self)}>"
+
+    def _of_rows(self, rows: NDArray[np.intp]) -> EventHits:
+        """The hits of these trajectories, which are numbered afresh."""
+        first = np.searchsorted(self.index, rows)
+        counts = np.searchsorted(self.index, rows, side="right") - first
+        index = np.repeat(np.arange(len(rows)), counts)
+        chosen = np.arange(len(index)) + (first - (np.cumsum(counts) - counts))[index]
+        return EventHits(index, self.time[chosen], self.state[chosen])
+
+
+class Solution(FrozenArray):
+    """The trajectories of one call of `integrate`. It indexes like an array of shape `shape`.
+
+    For a single trajectory the fields lose their leading axes. Its arrays are read-only.
+
+    >>> sol = ap.integrate(ap.CR3BP(0.01), [0.5, 0, 0, 0, 0.9, 0], [1, 2, 3], samples=5)
+    >>> sol.shape, sol.states.shape, sol[0].states.shape
+    ((3,), (3, 5, 6), (5, 6))
+    """
+
+    final_state: Floats
+    """Where each trajectory ended, (..., *state_shape); after a failure, its last good point."""
+    times: Floats | None
+    """The times of `t_eval` or `samples`, (..., n); None without them."""
+    states: Floats | None
+    """The states at `times`, (..., n, *state_shape); NaN where a trajectory did not pass."""
+    events: tuple[EventHits, ...]
+    """For each event, its `.index`, `.time` and `.state`."""
+    _final_time: Floats
+    _status: NDArray[np.int8]
+    _steps: NDArray[np.int64]
+    _stopped_by: NDArray[np.int32]
+
+    def __init__(self, **fields: Any) -> None:
+        self._set(**fields)
+
+    @property
+    def final_time(self) -> Any:
+        """When each trajectory ended."""
+        return self._final_time[()]
+
+    @property
+    def status(self) -> Any:
+        """A `Status`, or an array of their values."""
+        return self._status if self.shape else Status(int(self._status))
+
+    @property
+    def steps(self) -> Any:
+        """The number of steps that each trajectory took."""
+        return self._steps[()]
+
+    @property
+    def stopped_by(self) -> Any:
+        """The index of the terminal event that ended each trajectory, or -1."""
+        return self._stopped_by[()]
+
+    def _take(self, field: Any, index: Any) -> Any:
+        if field is not self.events or not self.events:
+            return super()._take(field, index)
+        rows = np.arange(math.prod(self.shape)).reshape(self.shape)[index].ravel()
+        return tuple(hits._of_rows(rows) for hits in self.events)
+
+    def __repr__(self) -> str:
+        if not self.shape:
+            return f"<Solution: {self.status.name} at t={self.final_time:g}, {self.steps} steps>"
+        counts = np.bincount(self._status.ravel())
+        listed = ", ".join(f"{n} {Status(i).name}" for i, n in enumerate(counts) if n)
+        return f"<Solution of shape {self.shape}: {listed or 'empty'}>"

@@ -1,0 +1,132 @@
+"""Which moons a planet can keep."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arguments import Floats, common_shape, floats, not_negative, positive
+from ..bad_rows import faults_where, warn_of_faults
+from ..events import sphere
+from ..frozen import FrozenArray
+from ..integrator.integrate import integrate_quietly
+from ..integrator.progress import ProgressOption
+from ..integrator.solution import Status
+from ..kepler import true_anomaly_sincos
+from ..models.cr3bp import CR3BP
+from ..models.planet_frame import PlanetFrame
+
+_ESCAPE_IN_HILL_RADII = 2.0
+_ORIGIN = (0.0, 0.0, 0.0)
+
+
+class MoonSurvey(FrozenArray):
+    """What became of each moon of `moon_survey`. It indexes like an array."""
+
+    frame: PlanetFrame
+    a: Any
+    e: Any
+    inc: Any
+    fate: Any
+    """"bound", "escaped" or "collided"; "invalid" for a moon that could not be started."""
+    lifetime: Any
+    """The time of the escape or collision in the frame's units, or `duration` if still bound."""
+    duration: float
+
+    def __init__(self, **fields: Any) -> None:
+        self._set(**fields)
+
+    def __repr__(self) -> str:
+        counts = zip(*np.unique(self.fate, return_counts=True), strict=True)
+        listed = ", ".join(f"{count} {fate}" for fate, count in counts)
+        return f"<MoonSurvey of shape {self.shape}: {listed or 'empty'}>"
+
+
+def moon_survey(
+    frame: PlanetFrame | CR3BP,
+    a: ArrayLike,
+    e: ArrayLike = 0,
+    *,
+    inc: ArrayLike = 0,
+    mean_anomaly: ArrayLike = 0,
+    orbits: float = 100,
+    planet_radius: float = 0,
+    progress: ProgressOption = None,
+) -> MoonSurvey:
+    """Follows moons for `orbits` years of their planet, until they escape or hit it.
+
+    `a` > 0, 0 <= `e` < 1, `inc` in [0, pi] and `mean_anomaly` broadcast together. They give each
+    moon's first orbit about the planet, with periapsis and ascending node towards the star;
+    `inc` = pi is retrograde. `a` and `planet_radius` are lengths of the frame, not Hill radii.
+    A moon has escaped at 2 Hill radii, or at the star's distance if that is less.
+    In a `CR3BP`, the planet is the smaller body. `progress` is that of `integrate`.
+
+    >>> frame = ap.PlanetFrame(gm_star=1.0, gm_planet=1e-3, a=1.0)
+    >>> print(ap.moon_survey(frame, 0.7 * frame.hill_radius, inc=[0, np.pi]).fate)
+    ['escaped' 'bound']
+    """
+    if isinstance(frame, CR3BP):
+        frame = PlanetFrame(1 - frame.mu, frame.mu, 1.0)
+    if not isinstance(frame, PlanetFrame):
+        raise TypeError(f"frame must be a PlanetFrame or a CR3BP; got {frame!r}")
+    duration = positive("orbits", orbits) * frame.period
+    escape_radius = min(_ESCAPE_IN_HILL_RADII * frame.hill_radius, frame.a)
+    planet_radius = not_negative("planet_radius", planet_radius)
+    given = {"a": a, "e": e, "inc": inc, "mean_anomaly": mean_anomaly}
+    elements = {name: floats(name, value) for name, value in given.items()}
+    shape = common_shape({name: value.shape for name, value in elements.items()})
+    a, e, inc, mean_anomaly = (np.broadcast_to(value.copy(), shape) for value in elements.values())
+
+    problems = {
+        "a must be positive and finite": (a <= 0) | np.isinf(a),
+        "e must be in [0, 1)": (e < 0) | (e >= 1),
+        "inc must be in [0, pi]; above pi it looks like degrees": (inc < 0) | (inc > np.pi),
+        "mean_anomaly must be finite": np.isinf(mean_anomaly),
+    }
+    warn_of_faults("moon_survey", faults_where(problems), shape)
+    start = _start_states(frame, a, e, inc, mean_anomaly)
+    start[np.any(list(problems.values()), axis=0)] = np.nan
+
+    distance = np.linalg.norm(start[..., :3], axis=-1)
+    # A start on a boundary is not a hit of its event, so it is settled here.
+    inside, outside = (
+        distance <= planet_radius * (1 + 1e-13),
+        distance >= escape_radius * (1 - 1e-13),
+    )
+    events = [sphere(_ORIGIN, escape_radius, terminal=True)]
+    if planet_radius > 0:
+        events.append(sphere(_ORIGIN, planet_radius, terminal=True))
+    end = np.where(inside | outside, 0.0, duration)
+    sol, _ = integrate_quietly(frame, start, end, events=events, progress=progress)
+
+    near_planet = np.linalg.norm(sol.final_state[..., :3], axis=-1) < escape_radius / 2
+    singular = sol.status == Status.SINGULAR
+    fates = {
+        "invalid": sol.status == Status.INVALID,
+        "collided": inside | (sol.stopped_by == 1) | (singular & near_planet),
+        "escaped": outside | (sol.stopped_by == 0) | singular,
+    }
+    fate = np.select(list(map(np.asarray, fates.values())), list(fates), "bound")
+    return MoonSurvey(
+        shape=shape,
+        frame=frame,
+        a=a[()],
+        e=e[()],
+        inc=inc[()],
+        fate=fate[()],
+        lifetime=sol.final_time,
+        duration=duration,
+    )
+
+
+def _start_states(frame: PlanetFrame, a: Floats, e: Floats, inc: Floats, mean: Floats) -> Floats:
+    with np.errstate(all="ignore"):
+        sine, cosine = true_anomaly_sincos(mean, e)
+        p = a * (1 - e) * (1 + e)
+        r, speed = p / (1 + e * cosine), np.sqrt(frame.gm_planet / p)
+        across, up = np.cos(inc), np.where(inc == np.pi, 0.0, np.sin(inc))
+        x, y, vx, vy = r * cosine, r * sine, -speed * sine, speed * (e + cosine)
+        vx_seen, vy_seen = vx + frame.omega * y * across, vy * across - frame.omega * x
+        return np.stack([x, y * across, y * up, vx_seen, vy_seen, vy * up], axis=-1)

@@ -1,0 +1,1 @@
+"""Turns a Python function of the state into a tape that the extension runs."""

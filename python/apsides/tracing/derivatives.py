@@ -1,0 +1,50 @@
+"""Derivatives of a graph's nodes, as further nodes of the same graph."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from .graph import Graph, Value, constant
+from .tracer import Tracer
+
+# df/dx for each function, from its argument x and its value f.
+_SLOPES: dict[str, Callable[[Any, Any], Any]] = {
+    "exp": lambda x, f: f,
+    "expm1": lambda x, f: x.exp(),
+    "log": lambda x, f: 1 / x,
+    "log1p": lambda x, f: 1 / (1 + x),
+    "cbrt": lambda x, f: f / (3 * x),
+    "sin": lambda x, f: x.cos(),
+    "cos": lambda x, f: -x.sin(),
+    "tan": lambda x, f: 1 + f * f,
+    "arcsin": lambda x, f: ((1 - x) * (1 + x)) ** -0.5,
+    "arccos": lambda x, f: -(((1 - x) * (1 + x)) ** -0.5),
+    "arctan": lambda x, f: 1 / (1 + x * x),
+    "sinh": lambda x, f: x.cosh(),
+    "cosh": lambda x, f: x.sinh(),
+    "tanh": lambda x, f: (1 - f) * (1 + f),
+    "arcsinh": lambda x, f: (1 + x * x) ** -0.5,
+    "arccosh": lambda x, f: ((x - 1) * (x + 1)) ** -0.5,
+    "arctanh": lambda x, f: 1 / ((1 - x) * (1 + x)),
+}
+
+
+def partials(graph: Graph, index: int) -> list[tuple[int, Value]]:
+    """Each operand of a node, with the node's derivative by it."""
+    node = graph.nodes[index]
+    if node.op == "input":
+        return []
+    a, b, f = (Tracer(graph, Value(1.0, i)) for i in (node.a, node.b, index))
+    if node.op == "sum":
+        return [(node.a, constant(node.c)), (node.b, constant(node.d))]
+    if node.op == "product":
+        return [(node.a, b.value), (node.b, a.value)]
+    if node.op == "quotient":
+        return [(node.a, (1 / b).value), (node.b, (-f / b).value)]
+    if node.op == "power":
+        return [(node.a, (node.c * a ** (node.c - 1)).value)]
+    if node.op == "arctan2":
+        square = a * a + b * b
+        return [(node.a, (b / square).value), (node.b, (-a / square).value)]
+    return [(node.a, _SLOPES[node.op](a, f).value)]

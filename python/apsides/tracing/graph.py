@@ -1,0 +1,155 @@
+"""The operations of a traced function, with repeated ones merged.
+
+A value is a coefficient times a node, so scaling and negation cost no operation, and `a - b` shares
+its node with `b - a`. A node's operands always come before it.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+MOST_OPERATIONS = 100_000
+
+
+class Node(NamedTuple):
+    op: str  # "input", "sum", "product", "quotient", "power", or a NumPy function's name
+    a: int = 0
+    b: int = 0
+    c: float = 0.0  # a sum is c a + d b; a power is a ** c
+    d: float = 0.0
+
+
+class Value(NamedTuple):
+    coefficient: float
+    node: int
+
+
+ONE = 0  # the node of the number 1
+ZERO = Value(0.0, ONE)
+
+
+class TraceError(TypeError):
+    """The function does something that has no Taylor series."""
+
+
+def constant(number: float) -> Value:
+    if not math.isfinite(number):
+        raise ValueError(f"a traced function must use finite constants; got {number!r}")
+    return Value(number, ONE)
+
+
+class Graph:
+    """Nodes 1 to `inputs` are the inputs, in the order that the caller gives them."""
+
+    def __init__(self, inputs: int) -> None:
+        self.inputs = inputs
+        self.nodes = [Node("input", i) for i in range(-1, inputs)]
+        self._known: dict[Node, int] = {}
+
+    def input(self, index: int) -> Value:
+        return Value(1.0, index + 1)
+
+    def operands(self, index: int) -> tuple[int, ...]:
+        node = self.nodes[index]
+        if node.op == "input":
+            return ()
+        return (
+            (node.a, node.b) if node.op in ("sum", "product", "quotient", "arctan2") else (node.a,)
+        )
+
+    def scale(self, factor: float, x: Value) -> Value:
+        coefficient = factor * x.coefficient
+        if x.node == ONE or factor == 0:
+            return constant(coefficient)
+        if 1e-100 < abs(coefficient) < 1e100:
+            return Value(coefficient, x.node)
+        # Coefficients gathered without limit could overflow where the values themselves do not.
+        return Value(1.0, self.plain(Value(constant(factor).coefficient, self.plain(x))))
+
+    def add(self, x: Value, y: Value) -> Value:
+        if x.coefficient == 0 or y.coefficient == 0:
+            return y if x.coefficient == 0 else x
+        if x.node == y.node:
+            return self.scale(x.coefficient + y.coefficient, Value(1.0, x.node))
+        if x.node < y.node:
+            x, y = y, x
+        sign = math.copysign(1.0, x.coefficient)
+        node = Node("sum", x.node, y.node, sign * x.coefficient, sign * y.coefficient)
+        return Value(sign, self._intern(node))
+
+    def multiply(self, x: Value, y: Value) -> Value:
+        if x.node == ONE or y.node == ONE:
+            return self.scale(x.coefficient, y) if x.node == ONE else self.scale(y.coefficient, x)
+        (base, p), (other_base, q) = self._as_power(x.node), self._as_power(y.node)
+        if base == other_base and (p, q) != (1, 1):
+            product = self._raised(base, p + q)
+        else:
+            product = Value(1.0, self._intern(Node("product", *sorted((x.node, y.node)))))  # type: ignore[arg-type]
+        return self.scale(x.coefficient * y.coefficient, product)
+
+    def divide(self, x: Value, y: Value) -> Value:
+        if y.coefficient == 0:
+            raise ValueError("a traced function divides by a constant that is zero")
+        if y.node == ONE and x.node == ONE:
+            return constant(x.coefficient / y.coefficient)
+        if x.coefficient == 0 or y.node == ONE:
+            return self.scale(1 / y.coefficient, x)
+        divisor = self.nodes[y.node]
+        if divisor.op == "power":
+            # x / r**3 becomes x * (r**2)**-1.5: one series, shared by x, y and z.
+            quotient = self.multiply(Value(1.0, x.node), self._raised(divisor.a, -divisor.c))
+        else:
+            quotient = Value(1.0, self._intern(Node("quotient", x.node, y.node)))
+        return self.scale(x.coefficient / y.coefficient, quotient)
+
+    def power(self, x: Value, exponent: float) -> Value:
+        if not (exponent.is_integer() and abs(exponent) <= 3 and 1e-30 < abs(x.coefficient) < 1e30):
+            x = Value(1.0, self.plain(x))
+        base, inner = self._as_power(x.node)
+        # (s**-2)**0.5 is not 1/s where s < 0, but a root's base is never negative.
+        if _is_half_whole(exponent) and (exponent.is_integer() or not inner.is_integer()):
+            return self.scale(x.coefficient**exponent, self._raised(base, inner * exponent))
+        return self._raised(x.node, exponent)
+
+    def function(self, name: str, *arguments: Value) -> Value:
+        return Value(1.0, self._intern(Node(name, *map(self.plain, arguments))))  # type: ignore[arg-type]
+
+    def _raised(self, base: int, exponent: float) -> Value:
+        if exponent == 0 or base == ONE:
+            return constant(1.0)
+        if exponent < 0 or not exponent.is_integer():
+            return Value(1.0, self._intern(Node("power", base, c=exponent)))
+        # The power rule divides by the base. Repeated squaring works where that is zero.
+        result = base
+        for digit in bin(int(exponent))[3:]:
+            result = self._intern(Node("product", result, result))
+            if digit == "1":
+                result = self._intern(Node("product", base, result))
+        return Value(1.0, result)
+
+    def _as_power(self, index: int) -> tuple[int, float]:
+        """Base and exponent, if the exponent can be added and multiplied without rounding."""
+        node = self.nodes[index]
+        return (node.a, node.c) if node.op == "power" and _is_half_whole(node.c) else (index, 1.0)
+
+    def plain(self, x: Value) -> int:
+        """A node that holds x with its coefficient."""
+        return (
+            x.node if x.coefficient == 1 else self._intern(Node("sum", x.node, ONE, x.coefficient))
+        )
+
+    def _intern(self, node: Node) -> int:
+        if node not in self._known:
+            if len(self._known) >= MOST_OPERATIONS:
+                raise ValueError(
+                    f"a tape holds at most {MOST_OPERATIONS:,} operations, and these equations "
+                    "need more (events and derivatives count too)"
+                )
+            self._known[node] = len(self.nodes)
+            self.nodes.append(node)
+        return self._known[node]
+
+
+def _is_half_whole(exponent: float) -> bool:
+    return abs(exponent) < 1000 and (2 * exponent).is_integer()

@@ -1,0 +1,89 @@
+"""A user's function, called once on tracers and kept as plain data."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..arguments import Shape
+from .graph import Graph, Node, TraceError, Value, constant
+from .tracer import Tracer, Tracers, explained, value_in
+
+
+class Inputs(NamedTuple):
+    """The arguments of a traced function. A graph numbers them state, time, parameters."""
+
+    t: Tracer
+    state: Tracers
+    parameters: Sequence[Tracer]
+
+    @classmethod
+    def fresh(cls, state_shape: Shape, parameters: int) -> Inputs:
+        dim = int(np.prod(state_shape))
+        graph = Graph(dim + 1 + parameters)
+        tracers = [Tracer(graph, graph.input(i)) for i in range(graph.inputs)]
+        state = np.array(tracers[:dim], dtype=object).reshape(state_shape)
+        return cls(tracers[dim], state, tracers[dim + 1 :])
+
+    @property
+    def graph(self) -> Graph:
+        return self.t.graph
+
+
+class Recording(NamedTuple):
+    """It holds no function, so it pickles whatever it was made from."""
+
+    nodes: tuple[Node, ...]
+    outputs: tuple[Value, ...]
+    parameters: int
+
+    def replay(self, inputs: Inputs) -> Tracers:
+        """The outputs as tracers of another graph, which may hold other recordings too."""
+        graph = inputs.graph
+        given = [*inputs.state.flat, inputs.t, *inputs.parameters[: self.parameters]]
+        values = [constant(1.0), *(value_in(graph, tracer) for tracer in given)]
+        for node in self.nodes[len(values) :]:
+            values.append(_replayed(graph, node, values[node.a], values[node.b]))
+        outputs = [graph.scale(factor, values[node]) for factor, node in self.outputs]
+        return np.array([Tracer(graph, value) for value in outputs], dtype=object)
+
+
+def _replayed(graph: Graph, node: Node, a: Value, b: Value) -> Value:
+    if node.op == "sum":
+        return graph.add(graph.scale(node.c, a), graph.scale(node.d, b))
+    if node.op == "product":
+        return graph.multiply(a, b)
+    if node.op == "quotient":
+        return graph.divide(a, b)
+    if node.op == "power":
+        return graph.power(a, node.c)
+    return graph.function(node.op, *((a, b) if node.op == "arctan2" else (a,)))
+
+
+def record(
+    name: str, function: Callable[..., Any], state_shape: Shape, parameters: int, outputs: int
+) -> Recording:
+    """Traces function(t, state, *parameters), which must give `outputs` numbers."""
+    inputs = Inputs.fresh(state_shape, parameters)
+    try:
+        result = function(inputs.t, inputs.state, *inputs.parameters)
+    except TraceError as error:
+        raise TraceError(f"{name}: {error}").with_traceback(error.__traceback__) from None
+    except (TypeError, ValueError, IndexError) as error:
+        if (explanation := explained(error)) is None:
+            raise
+        raise TraceError(f"{name}: {explanation}") from error
+    items = _flattened(result)
+    if result is None or len(items) != outputs:
+        got = "None" if result is None else len(items)
+        raise ValueError(f"{name} must return {outputs} number{'s' * (outputs != 1)}; got {got}")
+    values = tuple(value_in(inputs.graph, item) for item in items)
+    return Recording(tuple(inputs.graph.nodes), values, parameters)
+
+
+def _flattened(result: Any) -> list[Any]:
+    if isinstance(result, list | tuple) or (isinstance(result, np.ndarray) and result.ndim > 0):
+        return [item for part in result for item in _flattened(part)]
+    return [result]
