@@ -23,10 +23,14 @@ include_directories(cpp cpp/include)
 add_compile_options(-ffp-contract=off -fno-math-errno -fno-trapping-math -Wall -Wextra -Wno-psabi
                     $<$<BOOL:${APSIDES_WERROR}>:-Werror>)
 
-file(GLOB shared_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp cpp/dispatch/*.cpp)
+file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
+file(GLOB dispatch_sources CONFIGURE_DEPENDS cpp/dispatch/*.cpp)
 file(GLOB kernel_sources CONFIGURE_DEPENDS cpp/dispatch/kernels/*.cpp)
 
-pybind11_add_module(_core ${shared_sources})
+pybind11_add_module(_core ${binding_sources} ${dispatch_sources})
+# Compiling pybind11's headers once instead of for each file saves a minute.
+set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+set_source_files_properties(${binding_sources} PROPERTIES UNITY_GROUP bindings)
 target_link_libraries(_core PRIVATE Python::NumPy Threads::Threads)
 install(TARGETS _core DESTINATION apsides)
 

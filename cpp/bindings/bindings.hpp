@@ -6,13 +6,21 @@
 #include <pybind11/stl.h>
 
 #include <cfenv>
+#include <vector>
+
+#define NPY_NO_DEPRECATED_API NPY_1_7_API_VERSION
+#include <numpy/arrayobject.h>
+#include <numpy/ufuncobject.h>
 
 namespace apsides {
 
 namespace py = pybind11;
 
+using Extents = std::vector<std::ptrdiff_t>;
+
 void bind_ufuncs(py::module_& module);
 void bind_rows(py::module_& module);
+void bind_program(py::module_& module);
 void bind_integrator(py::module_& module);
 
 // Raises KeyboardInterrupt, or whatever a signal handler raised. Call it without the GIL.

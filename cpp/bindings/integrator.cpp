@@ -1,111 +1,103 @@
-// The integrator and its tapes. Python allocates the outputs whose size is known.
+// Runs the integrator. The results are allocated here, which keeps a short call short.
 #include "dispatch/integrator.hpp"
 
 #include <algorithm>
 #include <numeric>
-#include <tuple>
 
 #include "bindings/bindings.hpp"
 
 namespace apsides {
 namespace {
 
-template <class T>
-using Packed = py::array_t<T, py::array::c_style>;
-using InstructionRows = std::vector<std::tuple<Op, int, int, int, int, double>>;
-using JacobianRows = std::vector<std::tuple<int, int, int, bool, double>>;
+PyArrayObject* as_numpy(const py::array& array) {
+  return reinterpret_cast<PyArrayObject*>(array.ptr());
+}
 
-template <class Struct, class Rows>
-std::vector<Struct> structs_from(const Rows& rows) {
-  std::vector<Struct> result;
-  for (const auto& row : rows) {
-    result.push_back(std::apply([](auto... fields) { return Struct{fields...}; }, row));
+// A new array that Python may only read.
+template <class T>
+struct Result {
+  py::array array;
+  T* data;
+
+  explicit Result(const Extents& shape)
+      : array(py::reinterpret_steal<py::array>(PyArray_SimpleNew(
+            static_cast<int>(shape.size()), shape.data(), py::dtype::num_of<T>()))) {
+    if (!array) throw py::error_already_set();
+    data = static_cast<T*>(PyArray_DATA(as_numpy(array)));
+    PyArray_CLEARFLAGS(as_numpy(array), NPY_ARRAY_WRITEABLE);
   }
-  return result;
-}
 
-Tape make_tape(int dim, int parameters, int slots, const InstructionRows& values,
-               const InstructionRows& series, std::vector<int> derivatives, std::vector<int> events,
-               const JacobianRows& jacobian, bool verify_steps) {
-  Tape tape{dim,
-            parameters,
-            slots,
-            structs_from<Instruction>(values),
-            structs_from<Instruction>(series),
-            {},
-            std::move(derivatives),
-            std::move(events),
-            structs_from<JacobianTerm>(jacobian),
-            verify_steps};
-  prepare_tape(tape);
-  return tape;
-}
+  Result(const Extents& shape, const py::array& broadcast) : Result(shape) {
+    PyArray_ENABLEFLAGS(as_numpy(array), NPY_ARRAY_WRITEABLE);
+    if (PyArray_CopyInto(as_numpy(array), as_numpy(broadcast)) < 0) throw py::error_already_set();
+    PyArray_CLEARFLAGS(as_numpy(array), NPY_ARRAY_WRITEABLE);
+  }
+};
 
-template <class T>
-T* output(Packed<T>& array, py::ssize_t size) {
-  if (array.size() != size) throw py::value_error("an output array has the wrong size");
-  return array.mutable_data();
+Extents joined(Extents shape, const Extents& trailing) {
+  shape.insert(shape.end(), trailing.begin(), trailing.end());
+  return shape;
 }
 
 // The array holds `width` numbers, either once or for each row.
-PerRow per_row(const Packed<double>& array, py::ssize_t rows, py::ssize_t width) {
-  if (array.size() == width) return {array.data(), 0};
-  if (array.size() != rows * width) throw py::value_error("an input array has the wrong size");
-  return {array.data(), width};
+PerRow per_row(const py::array& array, py::ssize_t rows, py::ssize_t width) {
+  const bool fits = array.size() == width || array.size() == rows * width;
+  if (!fits || PyArray_TYPE(as_numpy(array)) != NPY_DOUBLE ||
+      !PyArray_ISCARRAY_RO(as_numpy(array))) {
+    throw py::value_error("an input array has the wrong size or layout");
+  }
+  return {static_cast<const double*>(array.data()), array.size() == width ? 0 : width};
 }
 
-// Joins the threads' records, ordered by row. Gives the rows, and the values as a matrix.
-py::tuple merge_records(const std::vector<const Records*>& parts, py::ssize_t rows) {
-  py::ssize_t count = 0, width = 0;
+// Joins the threads' records of `width` values, ordered by row. Gives the rows and the values.
+py::tuple merge_records(const std::vector<Records*>& parts, py::ssize_t rows, py::ssize_t width) {
   std::vector<py::ssize_t> next(rows + 1, 0);
   for (const Records* part : parts) {
     for (const auto row : part->rows) ++next[row + 1];
-    count += std::ssize(part->rows);
-    if (!part->rows.empty()) width = std::ssize(part->values) / std::ssize(part->rows);
   }
   std::partial_sum(next.begin(), next.end(), next.begin());
-  Packed<std::int64_t> index(count);
-  Packed<double> values({count, width});
-  for (const Records* part : parts) {
+  const Result<std::int64_t> index({next.back()});
+  const Result<double> values({next.back(), width});
+  for (Records* part : parts) {
     for (py::ssize_t i = 0; i < std::ssize(part->rows); ++i) {
       const py::ssize_t place = next[part->rows[i]]++;
-      index.mutable_data()[place] = part->rows[i];
-      std::copy_n(&part->values[i * width], width, values.mutable_data() + place * width);
+      index.data[place] = part->rows[i];
+      std::copy_n(&part->values[i * width], width, values.data + place * width);
     }
+    *part = {};
   }
-  return py::make_tuple(index, values);
+  return py::make_tuple(index.array, values.array);
 }
 
-// Gives the records of each event, and the highest status.
-py::tuple run_integrator(Recurrence recurrence, std::vector<double> constants, const Tape& tape,
-                         const std::vector<std::tuple<int, bool>>& events, double tolerance,
-                         double max_steps, const Packed<double>& start_time,
-                         const Packed<double>& parameters, py::ssize_t samples,
-                         const Packed<double>& sample_times, Packed<double> state,
-                         Packed<double> time, Packed<std::int8_t> status,
-                         Packed<std::int64_t> steps, Packed<std::int32_t> stopped_by,
-                         Packed<double> sample_states, const py::object& on_progress) {
-  const py::ssize_t rows = time.size();
+// `_core.pyi` describes the arguments and the result.
+py::tuple run_integrator(const Program& program, const Extents& shape, const Extents& state_shape,
+                         const py::array& start, const py::array& end_time,
+                         const py::array& start_time, const py::array& parameters,
+                         const py::array& sample_times, double tolerance, double max_steps,
+                         const py::object& on_progress) {
+  const Result<double> state(joined(shape, state_shape), start), time(shape, end_time);
+  const Result<std::int8_t> status(shape);
+  const Result<std::int64_t> steps(shape);
+  const Result<std::int32_t> stopped_by(shape);
+  const py::ssize_t rows = time.array.size(), dim = program.tape.dim;
+  if (state.array.size() != rows * dim) throw py::value_error("the state does not fit the program");
+  const py::ssize_t samples = sample_times.shape(sample_times.ndim() - 1);
+  const Result<double> states(joined(joined(shape, {samples}), state_shape));
   const Problem problem{
-      .recurrence = recurrence,
-      .constants = std::move(constants),
-      .tape = &tape,
-      .events = structs_from<EventRule>(events),
+      .program = program,
       .tolerance = tolerance,
       .max_steps = max_steps,
-      .dense = false,
       .rows = static_cast<std::size_t>(rows),
       .start_time = per_row(start_time, rows, 1),
-      .parameters = per_row(parameters, rows, tape.parameters),
+      .parameters = per_row(parameters, rows, program.tape.parameters),
       .samples = samples,
       .sample_times = per_row(sample_times, rows, samples),
-      .state = output(state, rows * tape.dim),
-      .time = output(time, rows),
-      .status = reinterpret_cast<Status*>(output(status, rows)),
-      .steps = output(steps, rows),
-      .stopped_by = output(stopped_by, rows),
-      .sample_states = output(sample_states, rows * samples * tape.dim),
-      .transition = nullptr,
+      .state = state.data,
+      .time = time.data,
+      .status = reinterpret_cast<Status*>(status.data),
+      .steps = steps.data,
+      .stopped_by = stopped_by.data,
+      .sample_states = states.data,
   };
   std::vector<Recordings> recordings;
   {
@@ -117,32 +109,21 @@ py::tuple run_integrator(Recurrence recurrence, std::vector<double> constants, c
       on_progress(problem.progress.load());
     });
   }
-  py::list records;
-  for (std::size_t event = 0; event < events.size(); ++event) {
-    std::vector<const Records*> parts;
-    for (const Recordings& thread : recordings) parts.push_back(&thread.hits[event]);
-    records.append(merge_records(parts, rows));
+  py::list hits;
+  for (std::size_t event = 0; event < program.events.size(); ++event) {
+    std::vector<Records*> parts;
+    for (Recordings& thread : recordings) parts.push_back(&thread.hits[event]);
+    hits.append(merge_records(parts, rows, 1 + dim));
   }
-  const auto higher = [](Status a, Status b) { return std::max(a, b); };
-  const Status worst = std::accumulate(problem.status, problem.status + rows, Status::done, higher);
-  return py::make_tuple(records, static_cast<int>(worst));
+  const int worst = rows == 0 ? 0 : *std::max_element(status.data, status.data + rows);
+  return py::make_tuple(state.array, time.array, status.array, steps.array, stopped_by.array,
+                        states.array, hits, worst);
 }
 
 }  // namespace
 
 void bind_integrator(py::module_& module) {
-  py::enum_<Op> op(module, "Op");
-  int number = 0;
-  for (const char* name : {"linear", "scaled",  "product", "square", "quotient", "power", "chain",
-                           "exp",    "expm1",   "log",     "log1p",  "cbrt",     "sin",   "cos",
-                           "tan",    "arcsin",  "arccos",  "arctan", "arctan2",  "sinh",  "cosh",
-                           "tanh",   "arcsinh", "arccosh", "arctanh"}) {
-    op.value(name, static_cast<Op>(number++));
-  }
-  py::enum_<Recurrence>(module, "Recurrence")
-      .value("tape", Recurrence::tape)
-      .value("rotating", Recurrence::rotating);
-  py::class_<Tape>(module, "Tape").def(py::init(&make_tape));
+  if (_import_array() < 0) throw py::error_already_set();
   module.def("integrate", run_integrator);
 }
 

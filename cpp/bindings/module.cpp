@@ -11,5 +11,6 @@ PYBIND11_MODULE(_core, module) {
   module.def("thread_count", thread_count);
   bind_ufuncs(module);
   bind_rows(module);
+  bind_program(module);
   bind_integrator(module);
 }

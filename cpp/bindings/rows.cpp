@@ -10,7 +10,6 @@ namespace apsides {
 namespace {
 
 using Array = py::array_t<double, 0>;
-using Extents = std::vector<std::ptrdiff_t>;
 
 // An array's last axis holds its columns. Its other axes line up with the end of `shape`.
 Extents broadcast_strides(const Array& array, const Extents& shape) {

@@ -6,10 +6,6 @@
 #include "bindings/bindings.hpp"
 #include "dispatch/rows.hpp"
 
-#define NPY_NO_DEPRECATED_API NPY_1_7_API_VERSION
-#include <numpy/ndarraytypes.h>
-#include <numpy/ufuncobject.h>
-
 namespace apsides {
 namespace {
 

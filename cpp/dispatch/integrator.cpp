@@ -58,21 +58,22 @@ PowerWeights power_weights(double exponent) {
   return weights;
 }
 
-void validate(const Problem& problem) {
-  const Tape& tape = *problem.tape;
-  require(problem.events.size() == tape.events.size(), "the events do not match the tape");
-  require(problem.tolerance > 0 && problem.tolerance < 1, "the tolerance is out of range");
-  require(tape.derivatives.empty() == (problem.recurrence != Recurrence::tape),
+void validate(const Program& program) {
+  const Tape& tape = program.tape;
+  validate(tape);
+  require(program.events.size() == tape.events.size(), "the events do not match the tape");
+  require(tape.derivatives.empty() == (program.recurrence != Recurrence::tape),
           "the equations must come from the tape or from a fused recurrence");
-  if (problem.recurrence == Recurrence::rotating) {
-    require(tape.dim == 6 && problem.constants.size() == 4, "this is not a rotating frame");
+  if (program.recurrence == Recurrence::rotating) {
+    require(tape.dim == 6 && program.constants.size() == 4, "this is not a rotating frame");
   }
 }
 
 }  // namespace
 
-void prepare_tape(Tape& tape) {
-  validate(tape);
+void prepare(Program& program) {
+  validate(program);
+  Tape& tape = program.tape;
   std::map<double, std::int32_t> known;
   for (Instruction& step : tape.series) {
     if (step.op != Op::power) continue;
@@ -83,11 +84,11 @@ void prepare_tape(Tape& tape) {
 }
 
 std::vector<Recordings> integrate(const Problem& problem, const std::function<void()>& poll) {
-  validate(problem);
+  require(problem.tolerance > 0 && problem.tolerance < 1, "the tolerance is out of range");
   std::vector<Recordings> all;
   std::mutex mutex;
   const auto body = [&](Worker& worker) {
-    Recordings mine{std::vector<Records>(problem.events.size()), {}};
+    Recordings mine{std::vector<Records>(problem.program.events.size())};
     kernels<IntegratorKernels>().integrate(problem, worker, mine);
     const std::lock_guard lock(mutex);
     all.push_back(std::move(mine));

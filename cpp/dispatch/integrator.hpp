@@ -14,7 +14,7 @@ struct IntegratorKernels {
 };
 
 // Checks that a tape can touch only its own slots, and works out the weights of its powers.
-void prepare_tape(Tape& tape);
+void prepare(Program& program);
 
 // Gives what each thread recorded.
 std::vector<Recordings> integrate(const Problem& problem, const std::function<void()>& poll);

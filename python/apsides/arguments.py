@@ -24,8 +24,10 @@ def floats(name: str, value: Any) -> Floats:
     """`value` as an aligned float64 array, copied only if it must be. Masked values become NaN."""
     if type(value) is np.ndarray and value.dtype is _FLOAT64 and value.flags.aligned:
         return value
-    if type(value) is float:
+    if type(value) is float or type(value) is np.float64:
         return np.array(value)
+    if type(value) is int and abs(value) < 2**63:
+        return np.array(float(value))
     plain = _without_wrappers(name, value)
     try:
         array = np.asarray(plain)
@@ -34,7 +36,7 @@ def floats(name: str, value: Any) -> Floats:
     if array.dtype.kind not in "fiub" and not _holds_real_objects(array):
         raise TypeError(f"{name} must be real numbers; got {reprlib.repr(value)}")
     try:
-        return np.require(array, _FLOAT64, "A")
+        return array.astype(_FLOAT64, copy=not array.flags.aligned)
     except OverflowError:
         raise ValueError(f"{name} must fit in a float64; got {reprlib.repr(value)}") from None
 

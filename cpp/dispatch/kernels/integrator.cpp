@@ -9,8 +9,8 @@ namespace {
 
 template <class V>
 std::unique_ptr<FusedRecurrence<V>> fused_recurrence(const Problem& problem) {
-  const auto& c = problem.constants;
-  switch (problem.recurrence) {
+  const auto& c = problem.program.constants;
+  switch (problem.program.recurrence) {
     case Recurrence::rotating:
       return std::make_unique<RotatingRecurrence<V>>(TwoPrimaries<V>{c[0], c[1], c[2], c[3]});
     case Recurrence::tape: break;

@@ -76,7 +76,7 @@ def integrate(
     solution, worst = integrate_quietly(
         model, state, t, t0, t_eval, samples, tol, events, max_steps, progress
     )
-    if worst >= Status.MAX_STEPS:
+    if worst in _FAILURES:
         warn_of_failures("integrate", solution, _FAILURES)
     return solution
 
@@ -104,52 +104,38 @@ def integrate_quietly(
     state_shape = model.state_shape
     state = with_trailing_shape("state", state, state_shape)
     t, t0 = floats("t", t), floats("t0", t0)
-    shape = common_shape({"state": state.shape[: -len(state_shape)], "t": t.shape, "t0": t0.shape})
-    program = compiled(model, _as_events(events))
-    times = _sample_times(t_eval, samples, t0, t, shape)
-    tolerance = _MACHINE_TOLERANCE if tol is None else _tolerance(tol)
-    most_steps = math.inf if max_steps is None else whole_number("max_steps", max_steps, least=1)
+    shape = state.shape[: -len(state_shape)]
+    if t.ndim or t0.ndim:
+        shape = common_shape({"state": shape, "t": t.shape, "t0": t0.shape})
+    times = None
+    if t_eval is not None or samples is not None:
+        times = _sample_times(t_eval, samples, t0, t, shape)
 
-    final_state, final_time = _filled(shape + state_shape, state), _filled(shape, t)
-    status, steps = np.empty(shape, np.int8), np.empty(shape, np.int64)
-    stopped_by = np.empty(shape, np.int32)
-    count = 0 if times is None else times.shape[-1]
-    states = None if times is None else np.full((*shape, count, *state_shape), np.nan)
-    with Progress(progress, final_time.size) as report:
-        records, worst = _core.integrate(
-            *program,
-            tolerance,
-            most_steps,
-            t0 if t0.size == 1 else _filled(shape, t0),
+    report = Progress(progress, shape)
+    try:
+        final_state, final_time, status, steps, stopped_by, states, hits, worst = _core.integrate(
+            compiled(model, _as_events(events)),
+            shape,
+            state_shape,
+            state,
+            t,
+            t0 if t0.size == 1 else np.ascontiguousarray(np.broadcast_to(t0, shape)),
             _NOTHING,
-            count,
             _NOTHING if times is None else times,
-            final_state,
-            final_time,
-            status,
-            steps,
-            stopped_by,
-            _NOTHING if states is None else states,
+            _MACHINE_TOLERANCE if tol is None else _tolerance(tol),
+            math.inf if max_steps is None else whole_number("max_steps", max_steps, least=1),
             report,
         )
-    solution = Solution(
-        shape=shape,
-        final_state=final_state,
-        times=None if times is None else np.broadcast_to(times, (*shape, count)),
-        states=states,
-        events=tuple([_hits(index, values, state_shape) for index, values in records]),
-        _final_time=final_time,
-        _status=status,
-        _steps=steps,
-        _stopped_by=stopped_by,
-    )
+        report.finish()
+    finally:
+        report.close()
+
+    solution = Solution(shape, final_state, final_time, status, steps, stopped_by)
+    if times is not None:
+        solution._set(times=np.broadcast_to(times, (*shape, times.shape[-1])), states=states)
+    if hits:
+        solution._set(events=tuple(_hits(index, values, state_shape) for index, values in hits))
     return solution, worst
-
-
-def _filled(shape: Shape, values: Floats) -> Floats:
-    array = np.empty(shape)
-    array[...] = values
-    return array
 
 
 def _tolerance(tol: float) -> float:
@@ -158,7 +144,7 @@ def _tolerance(tol: float) -> float:
 
 
 def _as_events(events: Event | Iterable[Event]) -> tuple[Event, ...]:
-    if events is None:
+    if events is None or (type(events) is tuple and not events):
         return ()
     listed = tuple(events) if isinstance(events, Iterable) else (events,)
     for event in listed:
@@ -169,14 +155,12 @@ def _as_events(events: Event | Iterable[Event]) -> tuple[Event, ...]:
 
 def _sample_times(
     t_eval: ArrayLike | None, samples: int | None, t0: Floats, t: Floats, shape: Shape
-) -> Floats | None:
+) -> Floats:
     """One grid (n,) for all trajectories, or one for each."""
     if samples is not None:
         if t_eval is not None:
             raise ValueError("give t_eval or samples, not both")
         return _even_times(whole_number("samples", samples, least=2), t0, t, shape)
-    if t_eval is None:
-        return None
     grid = np.array(floats("t_eval", t_eval))
     if grid.ndim != 1:
         raise ValueError(f"t_eval must be one grid of shape (n,); got shape {grid.shape}")

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from .. import _core
 from ..models.base import Model
@@ -15,35 +14,30 @@ from ..tracing.tracer import value_in
 from .event import Event
 
 
-class Program(NamedTuple):
-    recurrence: _core.Recurrence
-    constants: Sequence[float]
-    tape: _core.Tape
-    event_rules: list[tuple[int, bool]]
-
-
 @functools.lru_cache(maxsize=32)
-def compiled(model: Model, events: tuple[Event, ...]) -> Program:
+def compiled(model: Model, events: tuple[Event, ...]) -> _core.Program:
     inputs = Inputs.fresh(model.state_shape, model._parameters)
     graph, dim = inputs.graph, inputs.state.size
     fused = model._fused()
     derivatives = [] if fused else [value_in(graph, item) for item in model._equations(inputs)]
     roots = [event._recording(model.state_shape).replay(inputs)[0].value for event in events]
     programs = Programs(graph, dim, [*derivatives, *roots])
-    tape = _core.Tape(
-        dim,
-        model._parameters,
-        programs.slot_count,
-        programs.values,
-        programs.series,
-        programs.outputs[: len(derivatives)],
-        programs.outputs[len(derivatives) :],
-        [],
-        # The series of a quadratic in the state is as trustworthy as the state's own.
-        fused is None or not _are_quadratic(graph, dim, roots),
-    )
     recurrence, constants = fused or (_core.Recurrence.tape, ())
-    return Program(recurrence, constants, tape, [(e.direction, e.terminal) for e in events])
+    return _core.Program(
+        recurrence=recurrence,
+        constants=constants,
+        dim=dim,
+        parameters=model._parameters,
+        slots=programs.slot_count,
+        values=programs.values,
+        series=programs.series,
+        derivatives=programs.outputs[: len(derivatives)],
+        events=programs.outputs[len(derivatives) :],
+        rules=[(event.direction, event.terminal) for event in events],
+        jacobian=[],
+        # The series of a quadratic in the state is as trustworthy as the state's own.
+        verify_steps=fused is None or not _are_quadratic(graph, dim, roots),
+    )
 
 
 def _are_quadratic(graph: Graph, dim: int, values: Sequence[Value]) -> bool:

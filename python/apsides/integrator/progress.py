@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import math
 import sys
 import time
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+
+from ..arguments import Shape
 
 ProgressOption = bool | Callable[[float, int], object] | None
 
@@ -17,15 +20,16 @@ _QUIET_SECONDS = 2.0
 class Progress:
     """Takes the number of trajectories done, with fractions for those under way."""
 
-    def __init__(self, option: ProgressOption, total: int) -> None:
+    _bar: Any = None
+
+    def __init__(self, option: ProgressOption, shape: Shape) -> None:
         if not (option is None or callable(option) or isinstance(option, bool | np.bool_)):
             raise TypeError(
                 f"progress must be None, True, False or a function (done, total); got {option!r}"
             )
         self._option = option
-        self._total = total
+        self._total = math.prod(shape)
         self._began = time.monotonic()
-        self._bar: Any = None
 
     def __call__(self, done: float) -> None:
         done = min(max(done, 0.0), self._total)
@@ -43,12 +47,11 @@ class Progress:
         is_long = time.monotonic() - self._began > _QUIET_SECONDS
         return is_long and sys.stderr is not None and sys.stderr.isatty()
 
-    def __enter__(self) -> Progress:
-        return self
-
-    def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
-        if failure is None and self._option:
+    def finish(self) -> None:
+        if self._option:
             self(self._total)
+
+    def close(self) -> None:
         if self._bar is not None:
             self._bar.close()
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arguments import Floats
+from ..arguments import Floats, Shape
 from ..frozen import Frozen, FrozenArray
 
 
@@ -69,19 +69,35 @@ class Solution(FrozenArray):
 
     final_state: Floats
     """Where each trajectory ended, (..., *state_shape); after a failure, its last good point."""
-    times: Floats | None
+    times: Floats | None = None
     """The times of `t_eval` or `samples`, (..., n); None without them."""
-    states: Floats | None
+    states: Floats | None = None
     """The states at `times`, (..., n, *state_shape); NaN where a trajectory did not pass."""
-    events: tuple[EventHits, ...]
+    events: tuple[EventHits, ...] = ()
     """For each event, its `.index`, `.time` and `.state`."""
     _final_time: Floats
     _status: NDArray[np.int8]
     _steps: NDArray[np.int64]
     _stopped_by: NDArray[np.int32]
 
-    def __init__(self, **fields: Any) -> None:
-        self._set(**fields)
+    def __init__(
+        self,
+        shape: Shape,
+        final_state: Floats,
+        final_time: Floats,
+        status: NDArray[np.int8],
+        steps: NDArray[np.int64],
+        stopped_by: NDArray[np.int32],
+    ) -> None:
+        # The extension's arrays are read-only already.
+        self.__dict__.update(
+            shape=shape,
+            final_state=final_state,
+            _final_time=final_time,
+            _status=status,
+            _steps=steps,
+            _stopped_by=stopped_by,
+        )
 
     @property
     def final_time(self) -> Any:

@@ -27,7 +27,7 @@ class Term(NamedTuple):
 
 
 class Programs:
-    """The instructions that compute `outputs`, for a graph whose first `dim` inputs are the state."""
+    """The instructions that compute `outputs`. The graph's first `dim` inputs are the state."""
 
     def __init__(self, graph: Graph, dim: int, outputs: Sequence[Value]) -> None:
         self._graph = graph

@@ -28,28 +28,44 @@ class RotatingRecurrence final : public FusedRecurrence<V> {
         coriolis_(Pack::triple(2.0 * sqrt(bodies.omega_squared()),
                                -2.0 * sqrt(bodies.omega_squared()), 0.0)) {}
 
-  void expand(Series<V>* state, const V* low, const V& unit, int order) override {
+  void expand(const Series<V>* state, const V* low, const V& unit, int order) override {
     const Triple units = Pack::spread(unit);
-    Triple velocity = Pack::triple(state[3][0], state[4][0], state[5][0]);
+    v_[0] = Pack::triple(state[3][0], state[4][0], state[5][0]);
     const auto integrate = [&](int k, const Triple& force) APSIDES_INLINE_LAMBDA {
-      const Vec3<V> v = Pack::unpack(velocity);
+      const Vec3<V> v = Pack::unpack(v_[k]);
       const Triple factor = units * Pack::spread(1.0 / (k + 1));
-      r_[k + 1] = velocity * factor;
-      velocity = mul_add(coriolis_, Pack::triple(v.y, v.x, v.z), force) * factor;
-      store(state, k + 1, r_[k + 1]);
-      store(state + 3, k + 1, velocity);
+      r_[k + 1] = v_[k] * factor;
+      v_[k + 1] = mul_add(coriolis_, Pack::triple(v.y, v.x, v.z), force) * factor;
     };
     integrate(0, first_force(state, low[0]));
     for_orders<kMaxOrder - 1>(
         order - 1, [&]<int k>() APSIDES_INLINE_LAMBDA { integrate(k, force_coefficient<k>()); });
   }
 
+  void copy_orders(int first, int last, Series<V>* state) const override {
+    for (int k = first; k <= last; ++k) {
+      store(r_[k], state[0][k], state[1][k], state[2][k]);
+      store(v_[k], state[3][k], state[4][k], state[5][k]);
+    }
+  }
+
+  void mean_slopes(int order, const V& tau, V* slopes) const override {
+    const Triple taus = Pack::spread(tau);
+    Triple r = r_[order], v = v_[order];
+    for (int k = order - 1; k >= 1; --k) {
+      r = mul_add(r, taus, r_[k]);
+      v = mul_add(v, taus, v_[k]);
+    }
+    store(r, slopes[0], slopes[1], slopes[2]);
+    store(v, slopes[3], slopes[4], slopes[5]);
+  }
+
  private:
-  APSIDES_INLINE static void store(Series<V>* series, int k, const Triple& value) {
+  APSIDES_INLINE static void store(const Triple& value, V& x, V& y, V& z) {
     const Vec3<V> parts = Pack::unpack(value);
-    series[0][k] = parts.x;
-    series[1][k] = parts.y;
-    series[2][k] = parts.z;
+    x = parts.x;
+    y = parts.y;
+    z = parts.z;
   }
 
   // Order zero, in the form of rotating_field.hpp that survives cancellation.
@@ -104,7 +120,7 @@ class RotatingRecurrence final : public FusedRecurrence<V> {
 
   Duo x_, inverse_square_;         // at order zero, from each body
   Triple first_term_, last_term_;  // what multiplies r_k, and g_k, in the force
-  Triple r_[kMaxOrder + 1];
+  Triple r_[kMaxOrder + 1], v_[kMaxOrder + 1];
   Duo half_square_[kMaxOrder], g_[kMaxOrder];
   V both_g_[kMaxOrder];
 };

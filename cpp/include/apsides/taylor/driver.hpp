@@ -18,13 +18,13 @@ class Driver {
   Driver(const Problem& problem, std::unique_ptr<FusedRecurrence<V>> fused, Queue& queue,
          Recordings& recordings)
       : problem_(problem),
-        dim_(problem.tape->dim),
+        dim_(problem.program.tape.dim),
         queue_(queue),
         recordings_(recordings),
-        expansion_(*problem.tape, problem.tolerance, std::move(fused)),
-        events_(problem.events, expansion_),
+        expansion_(problem.program.tape, problem.tolerance, std::move(fused)),
+        events_(problem.program.events, expansion_),
         sampler_(problem, expansion_),
-        ticks_between_checks_(std::clamp(512 / problem.tape->slots, 1, 32)) {}
+        ticks_between_checks_(std::clamp(512 / problem.program.tape.slots, 1, 32)) {}
 
   void run() {
     for (int lane = 0; lane < V::size; ++lane) refill(lane);
@@ -46,7 +46,7 @@ class Driver {
     const V shortest = max(kEpsilon * elapsed, 0x1p-995 / abs(expansion_.unit));
     Mask moving = busy() & (log2_step > kLog2Broken);
     bool visited = false;
-    if (problem_.tape->verify_steps) {
+    if (problem_.program.tape.verify_steps) {
       tau = verified_step(tau, shortest, moving & (tau == to_end), moving);
       visited = true;
     }
@@ -56,7 +56,7 @@ class Driver {
     const Mask retrying = busy() & (log2_step <= kLog2Broken) & (shortest < 1.0);
 
     std::uint64_t stopped = 0;
-    if (!problem_.events.empty()) {
+    if (!problem_.program.events.empty()) {
       stopped = handle_events(tau, moving, last);
       visited = false;
     }
@@ -135,8 +135,9 @@ class Driver {
       problem_.status[row] = Status::done;
       problem_.steps[row] = 0;
       problem_.stopped_by[row] = -1;
+      sampler_.clear(row);
       if (!std::isfinite(span) || !all_finite(state, dim_) ||
-          !all_finite(problem_.parameters[row], problem_.tape->parameters)) {
+          !all_finite(problem_.parameters[row], problem_.program.tape.parameters)) {
         problem_.status[row] = Status::invalid;
         problem_.time[row] = kNaN;
         std::fill_n(state, dim_, kNaN);

@@ -14,8 +14,12 @@ template <class V>
 class FusedRecurrence {
  public:
   virtual ~FusedRecurrence() = default;
-  // Fills orders 1 to `order` of the state from order zero and its compensation `low`.
-  virtual void expand(Series<V>* state, const V* low, const V& unit, int order) = 0;
+  // Finds orders 1 to `order` of the state from order zero and its compensation `low`. They stay
+  // in the recurrence's own layout, as most steps need few of them outside it.
+  virtual void expand(const Series<V>* state, const V* low, const V& unit, int order) = 0;
+  virtual void copy_orders(int first, int last, Series<V>* state) const = 0;
+  // As in series.hpp.
+  virtual void mean_slopes(int order, const V& tau, V* slopes) const = 0;
 };
 
 template <class V>
@@ -61,8 +65,12 @@ class Expansion {
   }
 
   void expand() {
-    if (fused_) fused_->expand(state_series(), low_.data(), unit, rule.order);
-    if (fused_ && tape.events.empty()) return;
+    if (fused_) {
+      fused_->expand(state_series(), low_.data(), unit, rule.order);
+      fused_->copy_orders(rule.order - 1, rule.order, state_series());
+      fused_->copy_orders(1, tape.events.empty() ? 1 : rule.order - 2, state_series());
+      if (tape.events.empty()) return;
+    }
     visit_start();
     point.evaluate();
     // Events need the last order of the slots that they read; the equations do not.
@@ -94,7 +102,11 @@ class Expansion {
 
   // Puts the state and the time at tau into `point`.
   void visit(const V& tau) {
-    mean_slopes(&series(0), tape.dim, rule.order, tau, slopes_.data());
+    if (fused_) {
+      fused_->mean_slopes(rule.order, tau, slopes_.data());
+    } else {
+      mean_slopes(&series(0), tape.dim, rule.order, tau, slopes_.data());
+    }
     for (int i = 0; i < tape.dim; ++i) {
       point.values[i] = series(i)[0] + mul_add(tau, slopes_[i], low_[i]);
     }

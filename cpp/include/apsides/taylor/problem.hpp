@@ -30,13 +30,17 @@ struct PerRow {
   }
 };
 
-struct Problem {
+// A model and its events.
+struct Program {
   Recurrence recurrence;
   std::vector<double> constants;  // of a fused recurrence
-  const Tape* tape;
+  Tape tape;
   std::vector<EventRule> events;
+};
+
+struct Problem {
+  const Program& program;
   double tolerance, max_steps;
-  bool dense;
 
   std::size_t rows;
   PerRow start_time, parameters;
@@ -48,8 +52,7 @@ struct Problem {
   Status* status;
   std::int64_t* steps;
   std::int32_t* stopped_by;
-  double* sample_states;  // filled with NaN beforehand
-  double* transition;     // null unless wanted
+  double* sample_states;
 
   // Trajectories finished, with fractions for those under way.
   mutable std::atomic<double> progress{0};
@@ -64,7 +67,6 @@ struct Records {
 // What one thread recorded.
 struct Recordings {
   std::vector<Records> hits;  // for each event: the time, then the state
-  Records steps;              // see dense.hpp
 };
 
 }  // namespace apsides

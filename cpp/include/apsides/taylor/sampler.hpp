@@ -12,7 +12,13 @@ template <class V>
 class Sampler {
  public:
   Sampler(const Problem& problem, Expansion<V>& expansion)
-      : problem_(problem), expansion_(expansion), dim_(problem.tape->dim) {}
+      : problem_(problem), expansion_(expansion), dim_(problem.program.tape.dim) {}
+
+  // A sample that the trajectory never reaches stays NaN.
+  void clear(std::size_t row) const {
+    const std::ptrdiff_t size = problem_.samples * dim_;
+    std::fill_n(problem_.sample_states + row * size, size, kNaN);
+  }
 
   // Finds the first time on the trajectory's way. Samples at its start are copied as they are.
   void start(int lane, std::size_t row, double t0, bool forward) {
