@@ -44,12 +44,19 @@ APSIDES_INLINE V zero_if_finite(const std::array<V, N>& values, V zero) {
   return zero;
 }
 
+// Only a ufunc's columns are commonly read in place; wider rows come from a buffer in the cache.
+inline constexpr std::size_t kMostColumnsOfUfunc = 5;
+
 template <class V, std::size_t inputs, std::size_t outputs, auto formula>
 struct RowAdapter {
   static void run(const double* const* in, double* const* out, std::size_t rows,
                   std::size_t first_row, Faults& faults) {
     std::size_t at = 0;
     for (; at + V::size <= rows; at += V::size) {
+      if constexpr (inputs + outputs <= kMostColumnsOfUfunc) {
+        for (std::size_t c = 0; c < inputs; ++c) prefetch(in[c] + at);
+        for (std::size_t c = 0; c < outputs; ++c) prefetch(out[c] + at);
+      }
       run_lanes(in, out, at, V::size, first_row + at, faults);
     }
     if (at == rows) return;
@@ -69,6 +76,15 @@ struct RowAdapter {
   }
 
  private:
+  // A formula starts with its loads and is too long for the processor to see the next ones coming.
+  APSIDES_INLINE static void prefetch(const double* column) {
+    const auto ahead = reinterpret_cast<std::uintptr_t>(column) + 1024;
+    APSIDES_UNROLL
+    for (int byte = 0; byte < 8 * V::size; byte += 64) {
+      __builtin_prefetch(reinterpret_cast<const void*>(ahead + byte));
+    }
+  }
+
   [[gnu::noinline]] static void run_lanes(const double* const* in, double* const* out,
                                           std::size_t at, int real_rows, std::size_t first_row,
                                           Faults& faults) {

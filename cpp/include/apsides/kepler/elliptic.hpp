@@ -15,7 +15,7 @@ template <class V>
 APSIDES_INLINE V elliptic_starter(const V& m, const V& one_less_e) {
   constexpr double kScale = 1 / (kPi * kPi - 6);
   const V alpha =
-      mul_add((kPi - m) / (2.0 - one_less_e), 1.6 * kPi * kScale, 3 * kPi * kPi * kScale);
+      mul_add(kPi - m, (1.6 * kPi * kScale) / (2.0 - one_less_e), 3 * kPi * kPi * kScale);
   const V d = mul_add(3.0 - alpha, one_less_e, alpha);
   const V alpha_d = alpha * d, m2 = m * m;
   const V q = mul_add(2.0 * alpha_d, one_less_e, -m2);

@@ -38,7 +38,7 @@ APSIDES_INLINE V mean_anomaly(const V& true_anomaly, const V& e) {
     const V hyperbolic = select(abs(rise) < run, hyperbolic_mean_anomaly(sinh, gap), kNaN);
     result = select(e < 1.0, result, select(e > 1.0, hyperbolic, mul_add(d * d, d / 3.0, d)));
   }
-  if (const auto tiny = abs(true_anomaly) < 0x1p-900; any(tiny)) [[unlikely]] {
+  if (const auto tiny = abs(true_anomaly) < kProportionalAnomaly; any(tiny)) [[unlikely]] {
     result = select(tiny, true_anomaly / rate_at_periapsis(e), result);
   }
   return result;

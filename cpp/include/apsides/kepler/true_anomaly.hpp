@@ -21,6 +21,8 @@ APSIDES_INLINE ConicPoint<V> select(const MaskOf<V>& where, const ConicPoint<V>&
 
 template <class V>
 APSIDES_INLINE ConicPoint<V> point_on_ellipse(const V& mean_anomaly, const V& e) {
+  // Taken first, the square root overlaps the long chain that follows.
+  const V one_less_e = 1.0 - e, minor_axis = sqrt(one_less_e * (1.0 + e));
   const V reduced = reduce_angle(mean_anomaly);
   const auto root = solve_elliptic(abs(reduced), e);
   // The addition theorems carry sine and versine across the step, which is below 1e-3.
@@ -30,13 +32,12 @@ APSIDES_INLINE ConicPoint<V> point_on_ellipse(const V& mean_anomaly, const V& e)
   const V cosine = 1.0 - root.versine;
   const V sine = root.sine + mul_add(cosine, step_sine, -(root.sine * step_versine));
   const V versine = root.versine + mul_add(root.sine, step_sine, cosine * step_versine);
-  const V one_less_e = 1.0 - e;
-  return {one_less_e - versine, times_sign(sqrt(one_less_e * (1.0 + e)) * sine, reduced),
+  return {one_less_e - versine, times_sign(minor_axis * sine, reduced),
           mul_add(e, versine, one_less_e), one_less_e};
 }
 
 template <class V>
-[[gnu::noinline]] ConicPoint<V> point_on_hyperbola(V mean_anomaly, V e) {
+APSIDES_INLINE ConicPoint<V> point_on_hyperbola(const V& mean_anomaly, const V& e) {
   // Kepler's equation gives sinh H without magnifying the rounding of a large H.
   const V sinh = (mean_anomaly + hyperbolic_anomaly(mean_anomaly, e)) / e;
   const V size = abs(sinh);
@@ -48,7 +49,7 @@ template <class V>
 }
 
 template <class V>
-[[gnu::noinline]] ConicPoint<V> point_on_parabola(V mean_anomaly) {
+APSIDES_INLINE ConicPoint<V> point_on_parabola(const V& mean_anomaly) {
   const V d = parabolic_anomaly(mean_anomaly);
   return {(1.0 - d) * (1.0 + d), 2.0 * d, mul_add(d, d, 1.0), 1.0};
 }
@@ -60,25 +61,31 @@ APSIDES_INLINE V rate_at_periapsis(const V& e) {
   return select(gap == 0.0, 2.0, sqrt((1.0 + e) / gap) / gap);
 }
 
-// For any finite M and e >= 0. Only the conics that are present are solved.
+// Below this the anomalies are proportional, and the ones between them could be subnormal.
+inline constexpr double kProportionalAnomaly = 0x1p-900;
+
+// Replaces the points that `point_on_ellipse` cannot give. Only the conics present are solved.
 template <class V>
-APSIDES_INLINE ConicPoint<V> point_on_conic(const V& mean_anomaly, const V& e) {
-  const auto open = e >= 1.0;
-  ConicPoint<V> point{0.0, 0.0, 0.0, 0.0};
-  if (!all(open)) point = point_on_ellipse(select(open, 1.0, mean_anomaly), select(open, 0.0, e));
-  if (any(open)) {
-    if (const auto where = e > 1.0; any(where)) {
-      point = select(where, point_on_hyperbola(mean_anomaly, select(where, e, 2.0)), point);
-    }
-    if (const auto where = e == 1.0; any(where)) {
-      point = select(where, point_on_parabola(mean_anomaly), point);
-    }
+[[gnu::noinline]] ConicPoint<V> with_other_conics(ConicPoint<V> point, V mean_anomaly, V e) {
+  if (const auto where = e > 1.0; any(where)) {
+    point = select(where, point_on_hyperbola(mean_anomaly, select(where, e, 2.0)), point);
   }
-  // Here the anomalies are proportional, and the ones between them could be subnormal.
-  if (const auto tiny = abs(mean_anomaly) < 0x1p-900; any(tiny)) [[unlikely]] {
+  if (const auto where = e == 1.0; any(where)) {
+    point = select(where, point_on_parabola(mean_anomaly), point);
+  }
+  if (const auto tiny = abs(mean_anomaly) < kProportionalAnomaly; any(tiny)) {
     point = select(tiny, ConicPoint<V>{1.0, mean_anomaly * rate_at_periapsis(e), 1.0, 1.0}, point);
   }
   return point;
+}
+
+// For any finite M and e >= 0.
+template <class V>
+APSIDES_INLINE ConicPoint<V> point_on_conic(const V& mean_anomaly, const V& e) {
+  const ConicPoint<V> point = point_on_ellipse(mean_anomaly, min(e, 1.0));
+  if (!any((e >= 1.0) | (abs(mean_anomaly) < kProportionalAnomaly))) [[likely]]
+    return point;
+  return with_other_conics<V>({point.x, point.y, point.r, point.q}, mean_anomaly, e);
 }
 
 template <class V>

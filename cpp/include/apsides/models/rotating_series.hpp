@@ -75,6 +75,7 @@ class RotatingRecurrence final : public FusedRecurrence<V> {
     const Duo square = mul_add(x_, x_, Pack::both(mul_add(y, y, z * z)));
     inverse_square_ = 1.0 / square;
     g_[0] = -gm_ / square / sqrt(square);
+    first_weight_ = -3.0 * g_[0] * inverse_square_;
     const Duo diameter = 2.0 * (a_ - 2.0 * anchor_);
     const Duo excess = mul_add(diameter, Pack::swapped(x_), Pack::swapped(square));
     const Duo repulsion = select(abs(excess) < 0.25 * square,
@@ -97,16 +98,31 @@ class RotatingRecurrence final : public FusedRecurrence<V> {
     if constexpr (k % 2 == 0) products = products * Pack::spread(0.5);
     APSIDES_UNROLL
     for (int j = middle - 1; j >= 0; --j) products = mul_add(r(j), r_back(j), products);
-    const Vec3<V> parts = Pack::unpack(products);
-    half_square_[k] =
-        mul_add(x_, Pack::both(Pack::unpack(r_[k]).x), Pack::both((parts.x + parts.y) + parts.z));
+    const Duo half_square =
+        mul_add(x_, Pack::both(Pack::unpack(r_[k]).x), Pack::sum_in_both(products));
+    half_square_at(k) = half_square;
 
-    // The power rule for the exponent -3/2.
-    const auto weighted = [&](int j)
-                              APSIDES_INLINE_LAMBDA { return g_[j] * (double(j - 3 * k) / k); };
-    const auto half_back = [&](int j) APSIDES_INLINE_LAMBDA { return half_square_[k - j]; };
-    const Duo inner = add_products<1, k - 1>(Duo(0.0), weighted, half_back);
-    g_[k] = mul_add(weighted(0), half_square_[k], inner) * inverse_square_;
+    // The power rule for the exponent -3/2: s_0 g_k is the sum of (j/k - 3) g_j s_(k-j) / 2.
+    const auto weight = [](int j) { return double(j - 3 * k) / k; };
+    const auto add_term = [&](int j, const Duo& sum) APSIDES_INLINE_LAMBDA {
+      return mul_add(g_[j] * weight(j), half_square_at(k - j), sum);
+    };
+    // Two terms at a time, but not the newest, which are still on their way to memory.
+    constexpr int pairs = std::max(k - 3, 0) / 2;
+    Duo sum = 0.0;
+    if constexpr (pairs > 0) {
+      const auto weighted = [&](int i) APSIDES_INLINE_LAMBDA {
+        return Pack::two_from(&g_[2 * i]) * Pack::quad(weight(2 * i), weight(2 * i + 1));
+      };
+      const auto halves = [&](int i) APSIDES_INLINE_LAMBDA {
+        return Pack::two_from(&half_square_at(k - 2 * i));
+      };
+      sum = Pack::folded(add_products<1, pairs>(typename Pack::Quad(0.0), weighted, halves));
+    }
+    if constexpr (k > 3 && k % 2 == 0) sum = add_term(k - 2, sum);
+    if constexpr (k > 1) sum = add_term(1, sum);
+    if constexpr (k > 2) sum = add_term(k - 1, sum);
+    g_[k] = mul_add(first_weight_, half_square, sum * inverse_square_);
     const V both = both_g_[k] = Pack::total(g_[k]);
 
     const auto g_both = [&](int j) APSIDES_INLINE_LAMBDA { return Pack::spread(both_g_[j]); };
@@ -115,13 +131,16 @@ class RotatingRecurrence final : public FusedRecurrence<V> {
                    mul_add(first_term_, r_[k], older));
   }
 
+  // Stored backwards, so that a convolution reads both of its series forwards.
+  APSIDES_INLINE Duo& half_square_at(int k) { return half_squares_[kMaxOrder - 1 - k]; }
+
   const Duo a_, anchor_, shift_, gm_, spin_;  // spin_ is each body's share of omega^2
   const Triple coriolis_;
 
-  Duo x_, inverse_square_;         // at order zero, from each body
-  Triple first_term_, last_term_;  // what multiplies r_k, and g_k, in the force
+  Duo x_, inverse_square_, first_weight_;  // at order zero, from each body
+  Triple first_term_, last_term_;          // what multiplies r_k, and g_k, in the force
   Triple r_[kMaxOrder + 1], v_[kMaxOrder + 1];
-  Duo half_square_[kMaxOrder], g_[kMaxOrder];
+  Duo half_squares_[kMaxOrder], g_[kMaxOrder];
   V both_g_[kMaxOrder];
 };
 
