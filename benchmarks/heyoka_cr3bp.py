@@ -34,7 +34,7 @@ class Batches:
         dim = starts.shape[1]
         candidates = [heyoka.taylor_adaptive_batch(system, np.ones((dim, n))) for n in (4, 8, 16)]
         trial = starts[:512]
-        times = best_times([lambda c=c: self._run(c, trial) for c in candidates])  # type: ignore[misc]
+        times = best_times([lambda c=c: self._run(c, trial) for c in candidates])
         self._integrator = candidates[int(np.argmin(times))]
         self.name = f"heyoka, batches of {self._integrator.batch_size}"
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import apsides as ap
 
-_SECONDS_A_ROW = 3.0
+_SECONDS_A_ROW = 4.0
 _FEWEST_ROUNDS = 3
 _SHORTEST_TIMING = 2e-3
 
@@ -22,7 +22,7 @@ class Entrant(NamedTuple):
     share: float = 1.0  # the part of the workload that `run` does
 
 
-def best_times(runs: Sequence[Callable[[], Any]]) -> list[float]:
+def best_times(runs: Sequence[Callable[[], Any]], budget: float = _SECONDS_A_ROW) -> list[float]:
     def seconds(run: Callable[[], Any], calls: int) -> float:
         began = time.perf_counter()
         for _ in range(calls):
@@ -31,7 +31,7 @@ def best_times(runs: Sequence[Callable[[], Any]]) -> list[float]:
 
     best = [seconds(run, 1) for run in runs]
     calls = [math.ceil(_SHORTEST_TIMING / first) for first in best]
-    deadline, rounds = time.perf_counter() + _SECONDS_A_ROW, 0
+    deadline, rounds = time.perf_counter() + budget, 0
     while rounds < _FEWEST_ROUNDS or time.perf_counter() < deadline:
         best = [min(b, seconds(run, n)) for b, run, n in zip(best, runs, calls, strict=True)]
         rounds += 1
@@ -58,7 +58,7 @@ def thread_scaling(run: Callable[[], Any], target: float) -> None:
         run()
         ap.set_num_threads(1)
 
-    one, two = best_times([lambda: on_threads(1), lambda: on_threads(2)])
+    one, two = best_times([lambda: on_threads(1), lambda: on_threads(2)], 4 * _SECONDS_A_ROW)
     print(f"  {'apsides, two threads over one':<57}{_verdict(one / two, target)}", flush=True)
 
 

@@ -1,6 +1,6 @@
 """Celestial mechanics for NumPy: fast, and right on every orbit."""
 
-from . import constants, events
+from . import constants, events, plot
 from .bad_rows import ApsidesWarning
 from .integrator.event import Event
 from .integrator.integrate import integrate
@@ -38,6 +38,7 @@ __all__ = [
     "mean_anomaly",
     "moon_survey",
     "parabolic_anomaly",
+    "plot",
     "set_num_threads",
     "simd_target",
     "true_anomaly",

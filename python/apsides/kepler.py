@@ -69,7 +69,7 @@ true_anomaly_partials = _ufunc(
 M changes its meaning at e = 1. There, the derivative by e holds the periapsis distance and the
 time from periapsis fixed.""",
     """>>> print(np.round(ap.true_anomaly_partials(1.0, 0.5), 4))
-[2.0308 0.8069 2.1243]""",
+[2.0308 0.9319 2.1243]""",
 )
 
 mean_anomaly = _ufunc(

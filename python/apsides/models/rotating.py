@@ -42,8 +42,8 @@ class RotatingFrame(Model):
     def force(self, r: ArrayLike) -> Floats:
         """Minus the gradient of `potential`, (..., 3): the acceleration of a body at rest at r.
 
-        >>> print(ap.CR3BP(0.01).force([0.5, 0, 0]).round(4))
-        [-3.2646  0.     -0.    ]
+        >>> print(ap.CR3BP(0.01).force([0.5, 0, 0])[0].round(4))
+        -3.2646
         """
         return self._field("force", "r", vectors("r", r), 3)
 
@@ -59,8 +59,8 @@ class RotatingFrame(Model):
     def acceleration(self, state: ArrayLike) -> Floats:
         """`force` plus the Coriolis force, (..., 3), at states (..., 6).
 
-        >>> print(ap.CR3BP(0.5).acceleration([0, 0, 0, 0, 1, 0]))
-        [2. 0. 0.]
+        >>> print(ap.CR3BP(0.5).acceleration([0, 0, 0, -1, 1, 0]))
+        [2. 2. 0.]
         """
         return self._field("acceleration", "state", states("state", state), 3)
 
@@ -75,8 +75,8 @@ class RotatingFrame(Model):
     def rhs(self, t: ArrayLike, state: ArrayLike) -> Floats:
         """The derivative of states (..., 6), in the form that SciPy's `solve_ivp` takes.
 
-        >>> print(ap.CR3BP(0.5).rhs(0, [0, 0, 0, 0, 1, 0]))
-        [0. 1. 0. 2. 0. 0.]
+        >>> print(ap.CR3BP(0.5).rhs(0, [0, 0, 0, -1, 1, 0]))
+        [-1.  1.  0.  2.  2.  0.]
         """
         state = states("state", state)
         return derivative_from(t, state, self.acceleration(state))

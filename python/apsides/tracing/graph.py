@@ -85,7 +85,7 @@ class Graph:
         if base == other_base and (p, q) != (1, 1):
             product = self._raised(base, p + q)
         else:
-            product = Value(1.0, self._intern(Node("product", *sorted((x.node, y.node)))))  # type: ignore[arg-type]
+            product = Value(1.0, self._intern(Node("product", *sorted((x.node, y.node)))))
         return self.scale(x.coefficient * y.coefficient, product)
 
     def divide(self, x: Value, y: Value) -> Value:
@@ -113,7 +113,7 @@ class Graph:
         return self._raised(x.node, exponent)
 
     def function(self, name: str, *arguments: Value) -> Value:
-        return Value(1.0, self._intern(Node(name, *map(self.plain, arguments))))  # type: ignore[arg-type]
+        return Value(1.0, self._intern(Node(name, *map(self.plain, arguments))))
 
     def _raised(self, base: int, exponent: float) -> Value:
         if exponent == 0 or base == ONE:

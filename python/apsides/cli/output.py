@@ -1,0 +1,107 @@
+"""Writing results: CSV or JSON whose numbers round-trip, and files that appear only when whole."""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import csv
+import errno
+import json
+import math
+import os
+import re
+import shutil
+import sys
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any, TextIO
+
+import numpy as np
+
+Columns = Mapping[str, Any]
+
+_FORMULA_STARTS = ("=", "+", "-", "@")
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+_ROWS_AT_ONCE = 10_000
+
+
+def add_output_arguments(parser: argparse.ArgumentParser, what: str) -> None:
+    parser.add_argument("-o", "--output", type=Path, metavar="FILE", help=f"write {what} here")
+    parser.add_argument(
+        "--format", choices=("csv", "json"), help="default: json if FILE ends in .json, else csv"
+    )
+
+
+def check_writable(path: Path | None, *, source: Path | None = None) -> None:
+    """Fails before the work is done, not after."""
+    if path is None or str(path) == "-":
+        return
+    if path.is_dir():
+        raise IsADirectoryError(errno.EISDIR, "this is a folder; name a file in it", str(path))
+    if not path.parent.is_dir():
+        raise FileNotFoundError(errno.ENOENT, "there is no such folder", str(path.parent))
+    if source is not None and path.is_file() and path.samefile(source):
+        raise ValueError(f"{path} is the input file; choose another name for the output")
+
+
+def write_table(columns: Columns, options: argparse.Namespace) -> None:
+    """To the file of -o, or to standard output."""
+    path: Path | None = options.output
+    is_json = options.format == "json" if options.format else str(path).lower().endswith(".json")
+    write = _write_json if is_json else _write_csv
+    if path is None or str(path) == "-":
+        write(columns, sys.stdout)
+        return
+    with replacing(path) as draft, open(draft, "w", encoding="utf-8", newline="") as file:
+        write(columns, file)
+
+
+@contextlib.contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A path to write to, which takes the place of `path` only if the writing succeeds."""
+    if path.exists() and not path.is_file():  # a device or a pipe
+        yield path
+        return
+    target = path.resolve()
+    draft = target.with_name(f".apsides-{os.urandom(6).hex()}{path.suffix}")
+    try:
+        yield draft
+        if target.exists():
+            shutil.copymode(target, draft)
+        os.replace(draft, target)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from error
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def printable(text: str) -> str:
+    """Text from a file or an argument must not move the cursor or break the line."""
+    return _CONTROL.sub(lambda found: ascii(found.group())[1:-1], text)
+
+
+def _rows(columns: Columns) -> Iterator[tuple[Any, ...]]:
+    arrays = [np.ravel(column) for column in columns.values()]
+    for first in range(0, len(arrays[0]), _ROWS_AT_ONCE):
+        yield from zip(*(a[first : first + _ROWS_AT_ONCE].tolist() for a in arrays), strict=True)
+
+
+def _write_csv(columns: Columns, file: TextIO) -> None:
+    writer = csv.writer(file, lineterminator="\n")
+    writer.writerow(columns)
+    for row in _rows(columns):
+        writer.writerow([_as_text(cell) if isinstance(cell, str) else cell for cell in row])
+
+
+def _as_text(text: str) -> str:
+    """A leading apostrophe keeps a spreadsheet from running the text as a formula."""
+    text = printable(text)
+    return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text
+
+
+def _write_json(columns: Columns, file: TextIO) -> None:
+    file.write("[")
+    for index, row in enumerate(_rows(columns)):
+        cells = (None if isinstance(c, float) and not math.isfinite(c) else c for c in row)
+        file.write(f"{',' if index else ''}\n{json.dumps(dict(zip(columns, cells, strict=True)))}")
+    file.write("\n]\n")

@@ -1,0 +1,81 @@
+"""The CSV export of JPL's Three-Body Periodic Orbit catalog, and tables like it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arguments import Floats
+from .table import Table, find_table, has_columns
+from .text import FilePath, lines_of, located, read_utf8
+
+_STATE = {name: (f"{name}0", name) for name in ("x", "y", "z", "vx", "vy", "vz")}
+_MASS_RATIO = ("massratio", "mu")
+
+
+class PeriodicRows(NamedTuple):
+    """Values as the file gives them: NaN in a bad row, or where it has no such column."""
+
+    names: list[str]
+    mu: Floats
+    state: Floats
+    period: Floats
+    jacobi: Floats
+    stability: Floats
+
+
+def read_periodic_rows(path: FilePath) -> PeriodicRows:
+    def is_header(keys: Sequence[str]) -> bool:
+        return has_columns(keys, {**_STATE, "period": ("period",)})
+
+    table = find_table(path, lines_of(path, read_utf8(path)), is_header)
+    if table is None:
+        raise located(path, "found no header with the columns x, y, z, vx, vy, vz and period")
+    state = np.stack([_required(table, *keys) for keys in _STATE.values()], axis=-1)
+    period = table.numbers(_period_column(table))
+    mu = _optional(table, *_MASS_RATIO)
+    if table.find(*_MASS_RATIO) is not None:
+        mu = _required(table, *_MASS_RATIO)
+        _refuse(table, mu, (mu <= 0) | (mu > 0.5), "the mass ratio must be in (0, 0.5]")
+        state[np.isnan(mu)] = np.nan
+    _refuse(table, period, period <= 0, "the period must be positive")
+    state[np.isnan(state).any(axis=-1) | np.isnan(period)] = np.nan
+    jacobi = _optional(table, "jacobiconstant", "jacobi")
+    stability = _optional(table, "stabilityindex", "stability")
+    table.bad_rows.report(len(state))
+    column = table.find("id", "name")
+    names = [str(row + 1) for row in range(len(state))] if column is None else table.texts(column)
+    return PeriodicRows(names, mu, state, period, jacobi, stability)
+
+
+def _period_column(table: Table) -> int:
+    """The export also gives the period in days."""
+    periods = [column for column, key in enumerate(table.keys) if key == "period"]
+    dimensionless = [column for column in periods if table.unit(column) in ("", "tu")]
+    if len(dimensionless) != 1:
+        raise located(table.path, "needs one column of periods in TU", table.header_line)
+    return dimensionless[0]
+
+
+def _required(table: Table, *keys: str) -> Floats:
+    column = table.find(*keys)
+    assert column is not None  # the header was recognised by these keys
+    if table.unit(column) not in ("", "lu", "lu/tu", "-"):
+        cause = f"{table.headings[column]!r} must be dimensionless, in LU and TU"
+        raise located(table.path, cause, table.header_line)
+    return table.numbers(column)
+
+
+def _optional(table: Table, *keys: str) -> Floats:
+    column = table.find(*keys)
+    if column is None:
+        return np.full(len(table.lines), np.nan)
+    return table.numbers(column, required=False)
+
+
+def _refuse(table: Table, values: Floats, where: np.typing.NDArray[np.bool_], rule: str) -> None:
+    for row in np.flatnonzero(where):
+        table.bad_rows.add(table.lines[row], f"{rule}; got {values[row]}")
+    values[where] = np.nan

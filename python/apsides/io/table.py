@@ -1,0 +1,156 @@
+"""A table with a header, as people and spreadsheets save one."""
+
+from __future__ import annotations
+
+import csv
+import math
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+
+import numpy as np
+
+from ..arguments import Floats
+from ..bad_rows import warn
+from .text import FilePath, located
+
+_SEPARATORS = (",", ";", "\t", "|", "  ", " ")
+_LINES_ABOVE_HEADER = 200
+_LINES_LISTED = 10
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_SPELLINGS = str.maketrans({"D": "e", "d": "e", "\N{MINUS SIGN}": "-"})
+_UNIT = re.compile(r"[(\[\uff08](.*?)[)\]\uff09]")  # full-width brackets too
+
+
+def key_of(heading: str) -> str:
+    """A heading without its unit, case, spaces and punctuation: "X0 (LU) " is "x0"."""
+    return re.sub(r"[\W_]+", "", _UNIT.sub("", heading).casefold())
+
+
+class BadRows:
+    """Collects the rows of a file that could not be read, for one warning."""
+
+    def __init__(self, path: FilePath) -> None:
+        self._path = path
+        self._causes: dict[int, str] = {}
+
+    def add(self, line: int, cause: str) -> None:
+        self._causes.setdefault(line, cause)
+
+    def report(self, rows: int) -> None:
+        if not self._causes:
+            return
+        lines = sorted(self._causes)
+        if len(lines) >= rows:
+            raise located(self._path, f"{self._causes[lines[0]]}; no row can be read", lines[0])
+        listed = [f"line {line}: {self._causes[line]}" for line in lines[:_LINES_LISTED]]
+        more = f"; and {len(lines) - len(listed)} more" if len(lines) > len(listed) else ""
+        warn(f"{self._path}: {len(lines)} of {rows} rows are NaN. {'; '.join(listed)}{more}")
+
+
+class Table:
+    """The rows under a header. `lines` numbers each row's line in the file, from 1."""
+
+    def __init__(
+        self, path: FilePath, headings: list[str], rows: Iterator[tuple[int, list[str]]], line: int
+    ) -> None:
+        self.path = path
+        self.header_line = line
+        while headings and not headings[-1]:
+            headings = headings[:-1]
+        self.headings = headings
+        self.keys = [key_of(heading) for heading in headings]
+        self.bad_rows = BadRows(path)
+        self.lines: list[int] = []
+        self._rows: list[list[str]] = []
+        self._first_with: dict[str, tuple[int, str]] = {}
+        width = len(headings)
+        for line, cells in rows:
+            is_note = cells and cells[0].startswith(("#", "```")) and len(cells) < width
+            if not any(cells) or is_note or cells[:width] == headings:
+                continue
+            if len(cells) < width or any(cells[width:]):
+                self.bad_rows.add(line, f"{len(cells)} fields under a header of {width}")
+                cells = [""] * width
+            self.lines.append(line)
+            self._rows.append(cells)
+        if not self._rows:
+            raise located(path, "there are no rows under this header", self.header_line)
+
+    def find(self, *keys: str) -> int | None:
+        """The column with the first of these keys that is present."""
+        key = next((key for key in keys if key in self.keys), None)
+        if key is None:
+            return None
+        if self.keys.count(key) > 1:
+            same = [repr(h) for h, k in zip(self.headings, self.keys, strict=True) if k == key]
+            raise located(self.path, f"{' and '.join(same)} name one thing", self.header_line)
+        return self.keys.index(key)
+
+    def unit(self, column: int) -> str:
+        """What the heading has in brackets, in lower case."""
+        found = _UNIT.search(self.headings[column])
+        return found.group(1).strip().casefold() if found else ""
+
+    def texts(self, column: int) -> list[str]:
+        return [row[column] for row in self._rows]
+
+    def numbers(self, column: int, *, required: bool = True) -> Floats:
+        """NaN where a cell holds no number. In a required column, that makes a bad row."""
+        values = np.array(list(map(self._number, self.texts(column), self.lines)))
+        if required:
+            for row in np.flatnonzero(np.isnan(values)):
+                cell, heading = self._rows[row][column], self.headings[column]
+                cause = f"{cell[:40]!r} is not a number" if cell else "no value"
+                self.bad_rows.add(self.lines[row], f"{cause} in column {heading!r}")
+        return values
+
+    def _number(self, cell: str, line: int) -> float:
+        text = cell.removeprefix("'").translate(_SPELLINGS)
+        mark = "," if "," in text else "." if "." in text else ""
+        text = text.replace(",", ".")
+        if not _NUMBER.fullmatch(text) or math.isinf(value := float(text)):
+            return math.nan
+        if mark and mark not in self._first_with:
+            self._first_with[mark] = line, cell
+            self._refuse_mixed_marks()
+        return value
+
+    def _refuse_mixed_marks(self) -> None:
+        if len(self._first_with) == 2:
+            (line, comma), (other, point) = self._first_with[","], self._first_with["."]
+            cause = (
+                f"{comma!r} is ambiguous, as line {other} has {point!r}: "
+                "use one decimal mark throughout, and no thousands separators"
+            )
+            raise located(self.path, cause, line)
+
+
+def find_table(
+    path: FilePath, lines: Sequence[str], is_header: Callable[[Sequence[str]], bool]
+) -> Table | None:
+    """The table under the first line whose keys, with some separator, satisfy `is_header`."""
+    for above, line in enumerate(lines[:_LINES_ABOVE_HEADER]):
+        for separator in _SEPARATORS:
+            headings = _cells(line.lstrip("# "), separator)
+            if separator == " ":
+                headings = re.findall(r"[^\s(\[]+(?:\s*[(\[].*?[)\]])?", line.lstrip("# "))
+            if is_header([key_of(heading) for heading in headings]):
+                rows = enumerate((_cells(row, separator) for row in lines[above + 1 :]), above + 2)
+                return Table(path, headings, rows, above + 1)
+    return None
+
+
+def has_columns(keys: Sequence[str], columns: Mapping[str, Sequence[str]]) -> bool:
+    return all(not set(spellings).isdisjoint(keys) for spellings in columns.values())
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    # Each line is parsed alone, so that a stray quote cannot swallow the rows after it.
+    if separator == "  ":  # aligned columns, whose headings and names may hold single spaces
+        cells = [cell.strip('"') for cell in re.split(r"\s{2,}", line.strip())]
+    elif '"' not in line:
+        cells = line.split(None if separator == " " else separator)
+    else:
+        line = line.strip() if separator == " " else line
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    return [cell.strip() for cell in cells]
