@@ -6,9 +6,9 @@ import heyoka
 
 import apsides as ap
 
-from . import anomalies, integrator
+from . import anomalies, integrator, twobody
 
-ROWS = {**anomalies.ROWS, **integrator.ROWS}
+ROWS = {**anomalies.ROWS, **twobody.ROWS, **integrator.ROWS}
 
 chosen = [name.upper() for name in sys.argv[1:]] or list(ROWS)
 if unknown := set(chosen) - set(ROWS):

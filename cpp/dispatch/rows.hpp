@@ -32,6 +32,8 @@ struct RowKernel {
 
 // The subjects that have row kernels.
 struct KeplerKernels : std::span<const RowKernel> {};
+struct TwoBodyKernels : std::span<const RowKernel> {};
+struct TransferKernels : std::span<const RowKernel> {};
 struct ModelKernels : std::span<const RowKernel> {};
 
 // The kernel of that name, for the active target.

@@ -18,6 +18,13 @@ from .models.cr3bp import CR3BP
 from .models.planet_frame import PlanetFrame
 from .runtime import get_num_threads, set_num_threads, simd_target
 from .threebody.survey import MoonSurvey, moon_survey
+from .twobody.flyby import Flyby, flyby
+from .twobody.lambert import lambert
+from .twobody.orbit import Orbit
+from .twobody.pair import TwoBody
+from .twobody.propagate import propagate, propagate_stm
+from .twobody.scattering import deflection_angle, rutherford_cross_section
+from .twobody.transfers import Transfer, bielliptic, hohmann
 
 __version__ = "0.1.0"
 
@@ -25,20 +32,32 @@ __all__ = [
     "CR3BP",
     "ApsidesWarning",
     "Event",
+    "Flyby",
     "MoonSurvey",
+    "Orbit",
     "PlanetFrame",
     "Solution",
     "Status",
+    "Transfer",
+    "TwoBody",
+    "bielliptic",
     "constants",
+    "deflection_angle",
     "eccentric_anomaly",
     "events",
+    "flyby",
     "get_num_threads",
+    "hohmann",
     "hyperbolic_anomaly",
     "integrate",
+    "lambert",
     "mean_anomaly",
     "moon_survey",
     "parabolic_anomaly",
     "plot",
+    "propagate",
+    "propagate_stm",
+    "rutherford_cross_section",
     "set_num_threads",
     "simd_target",
     "true_anomaly",

@@ -7,7 +7,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .arguments import finite_vector, positive
+from .arguments import finite_vector, number
 from .integrator.event import Event
 from .tracing.tracer import Tracers
 
@@ -25,7 +25,10 @@ def sphere(
     >>> ap.integrate(ap.CR3BP(0.01), [0.97, 0, 0, 0, 0, 0], 1, events=[moon]).status
     <Status.EVENT: 1>
     """
-    g = _Sphere(finite_vector("center", center), positive("radius", radius))
+    g = _Sphere(
+        finite_vector("center", center),
+        number("radius", radius, "positive and below 1e150", lambda r: 0 < r < 1e150),
+    )
     return Event(g, direction=direction, terminal=terminal)
 
 
@@ -33,6 +36,9 @@ def sphere(
 class _Sphere:
     center: _Vector
     radius: float
+
+    def __repr__(self) -> str:
+        return f"sphere({self.center}, {self.radius!r})"
 
     def __call__(self, t: Any, state: Tracers) -> Any:
         x, y, z = _leading(state, 3) - self.center

@@ -46,9 +46,10 @@ class FrozenArray(Frozen):
 
     def __getitem__(self, index: Any) -> Any:
         """The same object with each of its arrays indexed along the leading axes."""
+        shape = np.broadcast_to(False, self.shape)[index].shape  # raises the IndexError, if any
         result = object.__new__(type(self))
         fields = {name: self._take(value, index) for name, value in self.__dict__.items()}
-        result._set(**{**fields, "shape": np.broadcast_to(False, self.shape)[index].shape})
+        result._set(**{**fields, "shape": shape})
         return result
 
     def _take(self, field: Any, index: Any) -> Any:
@@ -63,4 +64,4 @@ def take(array: NDArray[Any], index: Any, leading_axes: int) -> Any:
     """array[index], with the index confined to the leading axes."""
     whole = (slice(None),) * (array.ndim - leading_axes)
     result = array[(*index, *whole) if isinstance(index, tuple) else (index, *whole)]
-    return result[()]
+    return result[()] if isinstance(result, np.ndarray) else result

@@ -15,9 +15,9 @@ from .bad_rows import Fault, warn_of_faults
 _COMMON_CAUSES = ("an input is infinite", "the result is not finite")
 
 
-def column(name: str, value: Any) -> Floats:
-    """An argument that gives one number to each row."""
-    return floats(name, value)[..., None]
+def columns(**arguments: Any) -> dict[str, Floats]:
+    """Arguments that each give one number to each row."""
+    return {name: floats(name, value)[..., None] for name, value in arguments.items()}
 
 
 def run_quietly(

@@ -37,6 +37,14 @@ APSIDES_INLINE std::array<V, 6> columns_of(const State<V>& s) {
   return {s.r.x, s.r.y, s.r.z, s.v.x, s.v.y, s.v.z};
 }
 
+template <class V, std::size_t M, std::size_t N>
+APSIDES_INLINE std::array<V, M + N> joined(const std::array<V, M>& a, const std::array<V, N>& b) {
+  std::array<V, M + N> both;
+  APSIDES_UNROLL
+  for (std::size_t i = 0; i < M + N; ++i) both[i] = i < M ? a[i] : b[i - M];
+  return both;
+}
+
 template <class V, std::size_t N>
 APSIDES_INLINE V zero_if_finite(const std::array<V, N>& values, V zero) {
   APSIDES_UNROLL

@@ -70,7 +70,7 @@ def run(options: argparse.Namespace) -> None:
         "final_time": time,
         **dict(zip(_COMPONENTS, final.T, strict=True)),
         "closure_error": closure,
-        "jacobi_drift": drift,
+        "jacobi_drift": np.where(status == Status.DONE, drift, np.nan),
         "steps": steps,
         "status": [Status(value).name for value in status],
     }

@@ -123,7 +123,7 @@ def integrate_quietly(
             _NOTHING,
             _NOTHING if times is None else times,
             _MACHINE_TOLERANCE if tol is None else _tolerance(tol),
-            math.inf if max_steps is None else whole_number("max_steps", max_steps, least=1),
+            math.inf if max_steps is None else _step_limit(max_steps),
             report,
         )
         report.finish()
@@ -141,6 +141,12 @@ def integrate_quietly(
 def _tolerance(tol: float) -> float:
     # Rounding sets the error below machine precision, and shorter steps would only add to it.
     return max(number("tol", tol, "in (0, 1), or None", lambda x: 0 < x < 1), _MACHINE_TOLERANCE)
+
+
+def _step_limit(max_steps: int) -> float:
+    if isinstance(max_steps, float) and max_steps == math.inf:
+        return max_steps
+    return min(whole_number("max_steps", max_steps, least=1), 2**62)
 
 
 def _as_events(events: Event | Iterable[Event]) -> tuple[Event, ...]:

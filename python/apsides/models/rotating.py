@@ -129,7 +129,7 @@ class RotatingFrame(Model):
 
     def _change_frame(self, call: str, state: ArrayLike, t: ArrayLike) -> Floats:
         frame = np.array([self.omega, self._axis])
-        inputs = {"state": states("state", state), "t": rows.column("t", t), "model": frame}
+        inputs = {"state": states("state", state), **rows.columns(t=t), "model": frame}
         result: Floats = rows.run(call, call, inputs, [6])[0]
         return result
 

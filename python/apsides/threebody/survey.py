@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arguments import Floats, common_shape, floats, not_negative, positive
+from ..arguments import Floats, common_shape, floats, number, positive
 from ..bad_rows import faults_where, warn_of_faults
 from ..events import sphere
 from ..frozen import FrozenArray
 from ..integrator.integrate import integrate_quietly
 from ..integrator.progress import ProgressOption
 from ..integrator.solution import Status
-from ..kepler import true_anomaly_sincos
 from ..models.cr3bp import CR3BP
 from ..models.planet_frame import PlanetFrame
+from ..twobody.orbit import Orbit
 
 _ESCAPE_IN_HILL_RADII = 2.0
 _ORIGIN = (0.0, 0.0, 0.0)
@@ -73,7 +73,10 @@ def moon_survey(
         raise TypeError(f"frame must be a PlanetFrame or a CR3BP; got {frame!r}")
     duration = positive("orbits", orbits) * frame.period
     escape_radius = min(_ESCAPE_IN_HILL_RADII * frame.hill_radius, frame.a)
-    planet_radius = not_negative("planet_radius", planet_radius)
+    allowed = f"at least 0 and below the escape radius, {escape_radius:g} in the frame's units"
+    planet_radius = number(
+        "planet_radius", planet_radius, allowed, lambda r: 0 <= r < escape_radius
+    )
     given = {"a": a, "e": e, "inc": inc, "mean_anomaly": mean_anomaly}
     elements = {name: floats(name, value) for name, value in given.items()}
     shape = common_shape({name: value.shape for name, value in elements.items()})
@@ -86,8 +89,8 @@ def moon_survey(
         "mean_anomaly must be finite": np.isinf(mean_anomaly),
     }
     warn_of_faults("moon_survey", faults_where(problems), shape)
-    start = _start_states(frame, a, e, inc, mean_anomaly)
-    start[np.any(list(problems.values()), axis=0)] = np.nan
+    refused = np.any(list(problems.values()), axis=0)
+    start = _start_states(frame, *(np.where(refused, np.nan, x) for x in (a, e, inc, mean_anomaly)))
 
     distance = np.linalg.norm(start[..., :3], axis=-1)
     # A start on a boundary is not a hit of its event, so it is settled here.
@@ -122,11 +125,7 @@ def moon_survey(
 
 
 def _start_states(frame: PlanetFrame, a: Floats, e: Floats, inc: Floats, mean: Floats) -> Floats:
-    with np.errstate(all="ignore"):
-        sine, cosine = true_anomaly_sincos(mean, e)
-        p = a * (1 - e) * (1 + e)
-        r, speed = p / (1 + e * cosine), np.sqrt(frame.gm_planet / p)
-        across, up = np.cos(inc), np.where(inc == np.pi, 0.0, np.sin(inc))
-        x, y, vx, vy = r * cosine, r * sine, -speed * sine, speed * (e + cosine)
-        vx_seen, vy_seen = vx + frame.omega * y * across, vy * across - frame.omega * x
-        return np.stack([x, y * across, y * up, vx_seen, vy_seen, vy * up], axis=-1)
+    orbit = Orbit.from_elements(frame.gm_planet, a=a, e=e, inc=inc, mean_anomaly=mean)
+    state = np.array(orbit.state)
+    state[..., 3:5] -= frame.omega * state[..., 1::-1] * [-1, 1]  # the frame's own turning
+    return state

@@ -27,14 +27,23 @@ APSIDES_INLINE V elliptic_starter(const V& m, const V& one_less_e) {
   return mul_add(2.0 * r, w, m * denominator) / (d * denominator);
 }
 
-// Below this, E^2/20 is under rounding and, for e < 1, so is the whole cubic term.
+// Below this the anomaly's square is under rounding, or its cube is beside the linear term.
 inline constexpr double kTinyMeanAnomaly = 0x1p-120;
 
-// The anomaly at a tiny m >= 0, for ellipses and hyperbolas alike; gap = |1 - e|.
+// The root of gap x + x^3 / 6 = m: the anomaly at a tiny m >= 0, for ellipses and hyperbolas alike.
 template <class V>
 [[gnu::noinline]] V tiny_anomaly(V m, V gap) {
-  const V radial = cbrt(m * 0x1p300 * 6.0) * 0x1p-100;
-  return select(m == 0.0, 0.0, select(gap == 0.0, radial, m / gap));
+  const V if_linear = m / gap, if_cubic = cbrt(m * 0x1p300 * 6.0) * 0x1p-100;
+  const V bound = min(if_linear, if_cubic);
+  const V linear = select(if_linear <= if_cubic, 1.0, bound / if_linear), ratio = bound / if_cubic;
+  const V cubic = ratio * ratio * ratio;
+  V share = 1.0;
+  APSIDES_NO_UNROLL
+  for (int i = 0; i < 6; ++i) {
+    const V square = cubic * share * share;
+    share = share - mul_add(linear + square, share, -1.0) / mul_add(3.0, square, linear);
+  }
+  return select(bound == 0.0, 0.0, select(m == 0.0, 0.0, bound * share));
 }
 
 // E = start + step. The parts are kept so that sin E and cos E cost no second series.
@@ -42,6 +51,15 @@ template <class V>
 struct EllipticRoot {
   V start, step;
   V sine, versine;  // sin and 1 - cos of the start
+
+  // The addition theorems carry sine and versine across the step, which is below 1e-3.
+  APSIDES_INLINE std::array<V, 2> final_sine_and_versine() const {
+    const V z = step * step, cosine = 1.0 - versine;
+    const V step_sine = mul_add(-(step * z), stumpff_series<3, 2>(z), step);
+    const V step_versine = z * stumpff_series<2, 2>(z);
+    return {sine + mul_add(cosine, step_sine, -(sine * step_versine)),
+            versine + mul_add(sine, step_sine, cosine * step_versine)};
+  }
 };
 
 // The starter where single precision would underflow.
@@ -50,11 +68,10 @@ template <class V>
   return elliptic_starter(max(m, kTinyMeanAnomaly), one_less_e);
 }
 
-// For m in [0, pi] and e in [0, 1].
+// For m in [0, pi] and e in [0, 1]. A state determines 1 - e far better than e can hold it.
 template <class V>
-APSIDES_INLINE EllipticRoot<V> solve_elliptic(const V& m, const V& e) {
+APSIDES_INLINE EllipticRoot<V> solve_elliptic(const V& m, const V& e, const V& one_less_e) {
   constexpr double kSmall = 0x1p-40;
-  const V one_less_e = 1.0 - e;
   const auto small = m < kSmall;
   V start = widen(elliptic_starter(max(narrow(m), kSmall), narrow(one_less_e)));
   if (any(small)) [[unlikely]] {
@@ -94,7 +111,7 @@ template <class V>
 APSIDES_INLINE V eccentric_anomaly(const V& mean_anomaly, const V& e) {
   const V size = abs(mean_anomaly);
   const V reduced = reduce_angle(size), m = abs(reduced);
-  const auto root = solve_elliptic(m, e);
+  const auto root = solve_elliptic(m, e, 1.0 - e);
   const V step = root.step + select(root.start > kPi / 2, kPiLow, 0.0);
   // Beyond the first half turn, add E - m to the M that was given: no multiple of 2 pi is rounded.
   const V wound = size + times_sign((root.start - m) + step, reduced);

@@ -12,12 +12,11 @@ APSIDES_INLINE V elliptic_mean_anomaly(const V& anomaly, const V& e, const V& ga
   return anomaly * mul_add(e * z, stumpff_series<3, 14>(z), gap);
 }
 
-// e sinh H - H from sinh H, likewise; gap = e - 1. With gap = e + 1 and sign -1, e sinh H + H.
+// sinh H - H, given both.
 template <class V>
-APSIDES_INLINE V hyperbolic_mean_anomaly(const V& sinh, const V& gap, const Like<V>& sign = 1.0) {
-  const V anomaly = asinh(sinh), z = anomaly * anomaly;
-  const V excess = select(z > 4.0, sinh - anomaly, anomaly * z * stumpff_series<3, 12>(-z));
-  return mul_add(gap, sinh, sign * excess);
+APSIDES_INLINE V sinh_less_anomaly(const V& sinh, const V& anomaly) {
+  const V z = anomaly * anomaly;
+  return select(z > 4.0, sinh - anomaly, anomaly * z * stumpff_series<3, 12>(-z));
 }
 
 // For any finite true anomaly and e >= 0. NaN at and beyond a hyperbola's asymptotes.
@@ -35,7 +34,8 @@ APSIDES_INLINE V mean_anomaly(const V& true_anomaly, const V& e) {
   if (any(e >= 1.0)) {
     const V sinh = 2.0 * rise * run / ((run - rise) * (run + rise));
     const V d = rise / run;
-    const V hyperbolic = select(abs(rise) < run, hyperbolic_mean_anomaly(sinh, gap), kNaN);
+    const V hyperbolic =
+        select(abs(rise) < run, mul_add(gap, sinh, sinh_less_anomaly(sinh, asinh(sinh))), kNaN);
     result = select(e < 1.0, result, select(e > 1.0, hyperbolic, mul_add(d * d, d / 3.0, d)));
   }
   if (const auto tiny = abs(true_anomaly) < kProportionalAnomaly; any(tiny)) [[unlikely]] {

@@ -24,14 +24,7 @@ APSIDES_INLINE ConicPoint<V> point_on_ellipse(const V& mean_anomaly, const V& e)
   // Taken first, the square root overlaps the long chain that follows.
   const V one_less_e = 1.0 - e, minor_axis = sqrt(one_less_e * (1.0 + e));
   const V reduced = reduce_angle(mean_anomaly);
-  const auto root = solve_elliptic(abs(reduced), e);
-  // The addition theorems carry sine and versine across the step, which is below 1e-3.
-  const V z = root.step * root.step;
-  const V step_sine = mul_add(-(root.step * z), stumpff_series<3, 2>(z), root.step);
-  const V step_versine = z * stumpff_series<2, 2>(z);
-  const V cosine = 1.0 - root.versine;
-  const V sine = root.sine + mul_add(cosine, step_sine, -(root.sine * step_versine));
-  const V versine = root.versine + mul_add(root.sine, step_sine, cosine * step_versine);
+  const auto [sine, versine] = solve_elliptic(abs(reduced), e, one_less_e).final_sine_and_versine();
   return {one_less_e - versine, times_sign(minor_axis * sine, reduced),
           mul_add(e, versine, one_less_e), one_less_e};
 }
@@ -40,9 +33,7 @@ template <class V>
 APSIDES_INLINE ConicPoint<V> point_on_hyperbola(const V& mean_anomaly, const V& e) {
   // Kepler's equation gives sinh H without magnifying the rounding of a large H.
   const V sinh = (mean_anomaly + hyperbolic_anomaly(mean_anomaly, e)) / e;
-  const V size = abs(sinh);
-  const V cosh_less_one =
-      select(size > 0x1p60, size, size * size / (1.0 + sqrt(mul_add(size, size, 1.0))));
+  const V cosh_less_one = hyperbolic_versine(sinh);
   const V periapsis = (e - 1.0) / e;
   return {0.25 * (periapsis - cosh_less_one / e), 0.25 * sqrt(periapsis * ((e + 1.0) / e)) * sinh,
           0.25 * (periapsis + cosh_less_one), 0.25 * periapsis};

@@ -36,10 +36,14 @@ APSIDES_INLINE V power_of_two_below(const V& x) {
   return bit_and(x, V(kInfinity));
 }
 
-// 1 / p for a power of two p in [2^-1022, 2^1022], without a division.
+// A whole number near y, limited so that 2 to its power, and the inverse of that, are normal.
 template <class V>
-APSIDES_INLINE V reciprocal_power_of_two(const V& p) {
-  return rough_exp2(-rough_log2(p));
+APSIDES_INLINE V safe_exponent(const V& y) {
+  return round_to_whole(min(1020.0, max(-1020.0, y)));
+}
+template <class V>
+APSIDES_INLINE V whole_log2(const V& x) {
+  return safe_exponent(rough_log2(x));
 }
 
 // x^(-1/3) to 2e-5, for normal x > 0.

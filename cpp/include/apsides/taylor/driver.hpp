@@ -52,8 +52,9 @@ class Driver {
     }
     const Mask last = tau >= to_end;
     moving = moving & (last | (tau > shortest));
-    // Coefficients that overflow may only need a shorter unit of time.
-    const Mask retrying = busy() & (log2_step <= kLog2Broken) & (shortest < 1.0);
+    // Coefficients that overflow may only need a shorter unit of time, while that is still being
+    // found. Later they mean that the numbers themselves are too large, and the run would crawl.
+    const Mask retrying = busy() & (log2_step <= kLog2Broken) & (shortest < 1.0) & (steps_ < 64.0);
 
     std::uint64_t stopped = 0;
     if (!problem_.program.events.empty()) {

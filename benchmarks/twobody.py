@@ -1,0 +1,108 @@
+"""Two bodies: propagation, elements and Lambert's problem."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numba
+import numpy as np
+import rebound
+from lamberthub import izzo2015
+from spiceypy import cyice
+
+import apsides as ap
+
+from .timing import Entrant, race
+
+COUNT = 100_000
+DT = 3.0
+
+
+def _orbits() -> ap.Orbit:
+    rng = np.random.default_rng(1)
+    raan, argp, mean = rng.uniform(0, 2 * np.pi, (3, COUNT))
+    q, e, inc = rng.uniform([0.5, 0, 0], [3, 0.95, np.pi], (COUNT, 3)).T
+    return ap.Orbit.from_elements(1, q=q, e=e, inc=inc, raan=raan, argp=argp, mean_anomaly=mean)
+
+
+def _largest_miss(found: Any, wanted: Any) -> float:
+    return float(np.max(np.linalg.norm(found - wanted, axis=-1) / np.linalg.norm(wanted, axis=-1)))
+
+
+def t1() -> None:
+    orbits = _orbits()
+    starts, ends = orbits.state, orbits.propagate(DT).state[:, :3]
+    simulation = rebound.Simulation()
+    simulation.add(m=1)
+    for x, y, z, vx, vy, vz in starts:
+        simulation.add(x=x, y=y, z=z, vx=vx, vy=vy, vz=vz)
+    simulation.N_active = 1
+    simulation.integrator = "whfast"
+    simulation.dt = DT
+
+    def rebound_error(_: None) -> float:
+        positions = np.empty((COUNT + 1, 3))
+        simulation.serialize_particle_data(xyz=positions)
+        return _largest_miss(positions[1:], ends)
+
+    race(
+        "T1  propagate, an ellipse of 100,000",
+        Entrant(
+            "apsides", lambda: ap.propagate(starts, DT, 1), lambda s: _largest_miss(s[:, :3], ends)
+        ),
+        Entrant("REBOUND, a WHFast step", lambda: simulation.steps(1), rebound_error, 6),
+        per=COUNT,
+        error_is="largest relative, against advancing the elements",
+    )
+
+
+def t2() -> None:
+    orbits = _orbits()
+    states, epochs = np.array(orbits.state), np.zeros(COUNT)
+
+    def ours() -> tuple[Any, ...]:
+        found = ap.Orbit.from_state(states, 1)
+        return found.q, found.e, found.inc, found.raan, found.argp, found.mean_anomaly
+
+    def error(q: Any) -> float:
+        return float(np.max(np.abs(q / orbits.q - 1)))
+
+    race(
+        "T2  Orbit.from_state and six elements, an orbit of 100,000",
+        Entrant("apsides", ours, lambda found: error(found[0])),
+        Entrant(
+            "SpiceyPy oscelt_v",
+            lambda: cyice.oscelt_v(states, epochs, 1.0),
+            lambda t: error(t[:, 0]),
+            8,
+        ),
+        per=COUNT,
+        error_is="largest relative, of q",
+    )
+
+
+def _izzo_loop(r1: Any, r2: Any, tof: Any) -> Any:
+    v1, v2 = np.empty_like(r1), np.empty_like(r1)
+    for i in range(len(tof)):
+        v1[i], v2[i] = izzo2015(1.0, r1[i], r2[i], tof[i])
+    return v1, v2
+
+
+def t3() -> None:
+    r1 = np.array(_orbits().state[:, :3])
+    r2, tof = np.roll(r1, 1, axis=0), np.random.default_rng(2).uniform(1, 20, COUNT)
+    peer = numba.njit(_izzo_loop)
+
+    def miss(velocities: Any) -> float:
+        return _largest_miss(ap.propagate(np.hstack([r1, velocities[0]]), tof, 1)[:, :3], r2)
+
+    race(
+        "T3  lambert, a transfer of 100,000",
+        Entrant("apsides", lambda: ap.lambert(r1, r2, tof, 1), miss),
+        Entrant("lamberthub izzo2015, Numba", lambda: peer(r1, r2, tof), miss, 6),
+        per=COUNT,
+        error_is="largest relative miss when flown",
+    )
+
+
+ROWS = {"T1": t1, "T2": t2, "T3": t3}

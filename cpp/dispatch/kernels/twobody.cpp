@@ -1,0 +1,67 @@
+// The numbered causes of each kernel are put into words in python/apsides/twobody/.
+#include "apsides/twobody/elements.hpp"
+#include "apsides/twobody/transition.hpp"
+#include "dispatch/kernels/row_adapter.hpp"
+
+namespace apsides::APSIDES_ISA {
+namespace {
+
+using V = Lanes<2 * kWidth>;
+
+APSIDES_INLINE MaskOf<V> at_centre(const Vec3<V>& r) { return largest_component(r) == 0.0; }
+
+// state, dt, gm
+APSIDES_INLINE void check_flight(Rows<V, 8>& row) {
+  row.refuse(at_centre(row.vec3(0)) & (row[6] != 0.0) & (row[7] != 0.0));
+}
+
+APSIDES_INLINE std::array<V, 6> propagated(Rows<V, 8>& row) {
+  check_flight(row);
+  return columns_of(propagate(row.state(0), row[6], row[7]));
+}
+
+APSIDES_INLINE std::array<V, 42> with_transition(Rows<V, 8>& row) {
+  check_flight(row);
+  const auto result = transition(row.state(0), row[6], row[7]);
+  return joined(columns_of(result.end), result.matrix);
+}
+
+// state, gm
+APSIDES_INLINE std::array<V, 16> elements(Rows<V, 7>& row) {
+  row.refuse(at_centre(row.vec3(0)), 0);
+  row.refuse(row[6] == 0.0, 1);
+  const auto [shape, angles, at] = elements_of(row.state(0), row[6]);
+  return joined(columns_of(row.state(0)),
+                std::array{shape.q, shape.e, shape.beta, shape.p, angles.inc, angles.raan,
+                           angles.argp, at.true_anomaly, at.mean_anomaly, at.time});
+}
+
+// gm, q, e, beta, p, inc, raan, argp, where, its meaning
+APSIDES_INLINE std::array<V, 9> located(Rows<V, 10>& row) {
+  const auto [state, at, past_asymptote] =
+      locate<V>({row[1], row[2], row[3], row[4]}, {row[5], row[6], row[7]}, row[0], row[8], row[9]);
+  row.refuse(past_asymptote, 0);
+  row.refuse((row[4] == 0.0) & (row[9] == kTrueAnomaly), 1);
+  row.refuse((row[1] == 0.0) & (at.time == 0.0), 2);
+  return joined(columns_of(state), std::array{at.true_anomaly, at.mean_anomaly, at.time});
+}
+
+// gm, q, e, beta, p, true anomaly
+APSIDES_INLINE std::array<V, 1> radius(Rows<V, 6>& row) {
+  const V spread = spread_of<V>({row[1], row[2], row[3], row[4]}, row[0]);
+  const V distance = distance_in_q(sincos(0.5 * row[5]), spread);
+  row.refuse(is_nan(distance), 0);
+  row.refuse(row[4] == 0.0, 1);
+  return {row[1] * distance};
+}
+
+constexpr RowKernel kKernels[] = {
+    row_kernel<propagated>("propagate"), row_kernel<with_transition>("propagate_stm"),
+    row_kernel<elements>("elements"),    row_kernel<located>("locate"),
+    row_kernel<radius>("radius_at"),
+};
+
+}  // namespace
+}  // namespace apsides::APSIDES_ISA
+
+APSIDES_EXPORT_KERNELS(TwoBodyKernels, kKernels)

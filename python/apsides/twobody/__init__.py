@@ -1,0 +1,1 @@
+"""Two bodies: conics, scattering and transfers."""

@@ -1,0 +1,122 @@
+"""The fields of an `Orbit`, from each way of describing one."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import rows
+from ..arguments import Floats, common_shape, floats, states
+from ..bad_rows import faults_where, warn_of_faults
+from .propagate import AT_CENTRE
+
+Fields = dict[str, Any]
+Problems = dict[str, NDArray[np.bool_]]
+
+# `_beta` is gm / a. Near e = 1 no two of these four hold the others' digits.
+SHAPE = ("q", "e", "_beta", "p")
+ANGLES = ("inc", "raan", "argp")
+# In the order of the meanings in cpp/include/apsides/twobody/elements.hpp.
+ANOMALIES = ("true_anomaly", "mean_anomaly", "time_from_periapsis")
+PAST_ASYMPTOTE = "the true anomaly is at or past the asymptote"
+NO_GM = "gm is zero, and a straight line has no elements"
+_LOCATE_CAUSES = (
+    PAST_ASYMPTOTE,
+    "a radial orbit (e = 1 with a finite a) needs mean_anomaly or time_from_periapsis",
+    "a radial orbit is at the centre at periapsis",
+)
+
+
+def of_state(state: ArrayLike, gm: ArrayLike) -> Fields:
+    inputs = {"state": states("state", state), **rows.columns(gm=gm)}
+    names = ("state", *SHAPE, *ANGLES, *ANOMALIES)
+    values = rows.run("Orbit.from_state", "elements", inputs, [6] + [1] * 10, [AT_CENTRE, NO_GM])
+    shape = values[0].shape[:-1]
+    gm = np.broadcast_to(inputs["gm"][..., 0].copy(), shape)[()]
+    return {"shape": shape, "gm": gm, **dict(zip(names, values, strict=True))}
+
+
+def of_elements(**given: ArrayLike) -> Fields:
+    """From gm, e, one of a and q, the three angles and one of the anomalies."""
+    values = {name: floats(name, value) for name, value in given.items()}
+    common_shape({name: value.shape for name, value in values.items()})
+    gm, e, inc = values["gm"], values["e"], values["inc"]
+    sign = np.sign(gm)
+    with np.errstate(all="ignore"):
+        if "a" in values:
+            a = np.where(gm < 0, np.abs(values["a"]), values["a"])
+            q, beta = np.abs(a * (sign - e)), gm / a
+            size_problems = {
+                "a > 0 contradicts e > 1: a hyperbola has a < 0": (gm > 0) & (a > 0) & (e > 1),
+                "a < 0 contradicts e < 1: an ellipse has a > 0": (a < 0) & (e < 1),
+                "a must be finite and not zero; give q for a parabola": (a == 0) | np.isinf(a),
+            }
+        else:
+            q = values["q"]
+            beta = np.abs(gm) / q * (sign - e)
+            size_problems = {"q must be positive; give a for a radial orbit": q <= 0}
+        p = q * (sign + e)
+    problems = {
+        NO_GM: gm == 0,
+        "e is negative": e < 0,
+        "repulsion (gm < 0) needs e >= 1": (gm < 0) & (e < 1),
+        **size_problems,
+        "inc is above pi, and looks like degrees; angles are in radians": inc > np.pi,
+        "inc is negative, and must be in [0, pi]": inc < 0,
+    }
+    meaning = next(name for name in ANOMALIES if name in values)
+    fields = {"gm": gm, "q": q, "e": e, "_beta": beta, "p": p, "inc": inc}
+    fields |= {name: first_turn(values[name]) for name in ("raan", "argp")}
+    return located("Orbit.from_elements", fields, meaning, values[meaning], problems)
+
+
+def of_encounter(gm: ArrayLike, b: ArrayLike, v_inf: ArrayLike) -> Fields:
+    gm, b, v_inf = floats("gm", gm), floats("b", b), floats("v_inf", v_inf)
+    common_shape({"gm": gm.shape, "b": b.shape, "v_inf": v_inf.shape})
+    with np.errstate(all="ignore"):
+        a = np.abs(gm) / v_inf / v_inf
+        e, p = np.hypot(1, b / a), b * (b / a)
+        fields = {"gm": gm, "q": np.where(gm > 0, p / (1 + e), a * (e + 1)), "e": e, "p": p}
+        fields |= {"_beta": -v_inf * v_inf, **dict.fromkeys(ANGLES, np.zeros(()))}
+    problems = {
+        NO_GM: gm == 0,
+        "b is negative": b < 0,
+        "v_inf must be positive": v_inf <= 0,
+        "b = 0 falls into the centre": (b == 0) & (gm > 0),
+    }
+    return located("Orbit.from_encounter", fields, "time_from_periapsis", np.zeros(()), problems)
+
+
+def located(call: str, orbit: Fields, meaning: str, where: Floats, problems: Problems) -> Fields:
+    """`orbit`'s gm, shape and angles, with the state and anomalies at `where`."""
+    fields = {name: orbit[name] for name in ("gm", *SHAPE, *ANGLES)}
+    for problem in problems.values():
+        if problem.any():
+            where = np.where(problem, np.nan, where)
+    inputs = rows.columns(**fields, where=where, meaning=ANOMALIES.index(meaning))
+    (state, *anomalies), faults, shape = rows.run_quietly(
+        "locate", inputs, [6, 1, 1, 1], _LOCATE_CAUSES
+    )
+    refused = faults_where(
+        {cause: np.broadcast_to(mask, shape) for cause, mask in problems.items()}
+    )
+    warn_of_faults(call, [*refused, *faults], shape)
+
+    failed = np.isnan(state[..., 0])
+    for name, value in fields.items():
+        own = np.where(failed, np.nan, value) if failed.any() and name != "gm" else np.array(value)
+        fields[name] = np.broadcast_to(own, shape)[()]
+    fields |= {name: value[..., 0][()] for name, value in zip(ANOMALIES, anomalies, strict=True)}
+    return {"shape": shape, "state": state, **fields}
+
+
+def first_turn(angle: Floats) -> Floats:
+    """The same direction in [0, 2 pi). What is not finite stays as it is."""
+    outside = np.isfinite(angle) & ((angle < 0) | (angle >= 2 * np.pi))
+    if not outside.any():
+        return angle
+    safe = np.where(outside, angle, 0.0)
+    turned = np.arctan2(np.sin(safe), np.cos(safe)) % (2 * np.pi)
+    return np.where(outside, np.where(turned < 2 * np.pi, turned, 0.0), angle)

@@ -1,0 +1,99 @@
+"""A gravity assist, in the patched-conic approximation."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import rows
+from ..arguments import Floats, positive, vectors, whole_number
+from ..frozen import FrozenArray
+from .propagate import propagate
+
+_CAUSES = (
+    "repulsion turns the body back before this periapsis",
+    "periapsis is negative",
+    "v_in equals v_body, so there is no encounter",
+)
+
+
+class Flyby(FrozenArray):
+    """The outcome of a flyby, or of an array of them."""
+
+    v_out: Floats
+    """(..., 3), in the frame of `v_in` and `v_body`."""
+    turn_angle: Any
+    """The turn seen from the body, in radians; negative if repelled."""
+    energy_gain: Any
+    """(v_out**2 - v_in**2) / 2."""
+    v_inf: Any
+    """The speed relative to the body, before and after."""
+    periapsis: Any
+    gm: Any
+    _directions: Floats  # of the position and the velocity at periapsis
+
+    def __init__(self, **fields: Any) -> None:
+        self._set(**fields)
+
+    def trajectory(self, samples: int = 200, *, extent: float = 10) -> Floats:
+        """States (..., samples, 6) relative to the body, closest together near periapsis.
+
+        They cover the time that `extent` periapsis distances take at the periapsis speed, each way.
+
+        >>> ap.flyby([2, 1, 0], [1, 0, 0], 0.5, 1).trajectory().shape
+        (200, 6)
+        """
+        reach = np.arcsinh(positive("extent", extent))
+        phases = np.sinh(np.linspace(-reach, reach, whole_number("samples", samples, least=2)))
+        with np.errstate(divide="ignore", invalid="ignore"):  # `propagate` reports a zero periapsis
+            speed = np.sqrt(self.v_inf**2 + 2 * self.gm / self.periapsis)
+            sizes = np.repeat(np.stack([self.periapsis, np.nan_to_num(speed)], axis=-1), 3, axis=-1)
+            times = np.asarray(np.maximum(self.periapsis, 1e-300) / np.maximum(speed, self.v_inf))
+        closest = (sizes * self._directions)[..., None, :]
+        return propagate(closest, times[..., None] * phases, np.asarray(self.gm)[..., None])
+
+    def __repr__(self) -> str:
+        if self.shape:
+            return f"<Flyby array of shape {self.shape}>"
+        return f"<Flyby: turn_angle={self.turn_angle:g}, energy_gain={self.energy_gain:g}>"
+
+
+def flyby(
+    v_in: ArrayLike,
+    v_body: ArrayLike,
+    periapsis: ArrayLike,
+    gm: ArrayLike,
+    *,
+    plane_angle: ArrayLike = 0,
+) -> Flyby:
+    """The pass, at a distance `periapsis` >= 0, of a body of `gm` that moves at `v_body` (..., 3).
+
+    `v_in` (..., 3) is the arriving velocity in the same frame. At `plane_angle` = 0 the relative
+    velocity turns towards `v_body`, which gains the most energy, and at pi away from it; the angle
+    runs right-handed about the relative velocity. If the two are parallel, 0 turns left as seen
+    from +z. The arguments broadcast.
+
+    >>> print(ap.flyby([-1, 0, 0], [2, 0, 0], periapsis=0, gm=1).v_out)  # a full turn: 2 V - v
+    [5. 0. 0.]
+    """
+    inputs = {"v_in": vectors("v_in", v_in), "v_body": vectors("v_body", v_body)}
+    inputs |= rows.columns(periapsis=periapsis, gm=gm, plane_angle=plane_angle)
+    v_out, turn, gain, v_inf, directions = rows.run(
+        "flyby", "flyby", inputs, [3, 1, 1, 1, 6], _CAUSES
+    )
+    shape = v_out.shape[:-1]
+    kept = {
+        name: np.broadcast_to(inputs[name][..., 0].copy(), shape)[()]
+        for name in ("periapsis", "gm")
+    }
+    return Flyby(
+        shape=shape,
+        v_out=v_out,
+        turn_angle=turn,
+        energy_gain=gain,
+        v_inf=v_inf,
+        _directions=directions,
+        **kept,
+    )

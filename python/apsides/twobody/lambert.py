@@ -1,0 +1,61 @@
+"""Lambert's problem."""
+
+from __future__ import annotations
+
+import reprlib
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import rows
+from ..arguments import Floats, floats, one_of, vectors
+
+_SIDES = {"short-period": -1.0, "long-period": 1.0}
+_Z = np.array([0.0, 0.0, 1.0])
+_CAUSES = (
+    "too little time for those revolutions",
+    "the positions are collinear, so the plane is undefined; at 180 degrees, normal= settles it",
+    "the time of flight is not positive",
+    "gm is not positive",
+    "a position is at the centre",
+    "normal is zero",
+)
+
+
+def lambert(
+    r1: ArrayLike,
+    r2: ArrayLike,
+    tof: ArrayLike,
+    gm: ArrayLike,
+    *,
+    revs: ArrayLike = 0,
+    prograde: ArrayLike = True,
+    branch: str = "short-period",
+    normal: ArrayLike | None = None,
+) -> tuple[Floats, Floats]:
+    """The velocities (..., 3) at both ends of the conic from `r1` to `r2` (..., 3) in a time `tof`.
+
+    `prograde` means angular momentum along +z, or along `normal` (..., 3), which also gives the
+    plane of a 180 degree transfer. With `revs` > 0 whole revolutions there are two solutions, and
+    `branch` is "short-period" or "long-period". All but `branch` broadcast, so a porkchop grid is
+    one call. A row with no solution is NaN, and the warning gives the cause.
+
+    >>> v1, v2 = ap.lambert([1, 0, 0], [0, 1, 0], np.pi / 2, 1)
+    >>> print(v1.round(12) + 0, v2.round(12) + 0)
+    [0. 1. 0.] [-1.  0.  0.]
+    """
+    side = _SIDES[one_of("branch", branch, _SIDES)]
+    turns, forward = floats("revs", revs), floats("prograde", prograde)
+    if not (np.isfinite(turns) & (turns >= 0) & (turns == np.rint(turns))).all():
+        raise ValueError(f"revs must be whole numbers, 0 or more; got {reprlib.repr(revs)}")
+    if not ((forward == 0) | (forward == 1)).all():
+        raise ValueError(f"prograde must be True or False; got {reprlib.repr(prograde)}")
+    inputs = {
+        "r1": vectors("r1", r1),
+        "r2": vectors("r2", r2),
+        **rows.columns(tof=tof, gm=gm, revs=turns, prograde=2 * forward - 1),
+        "normal": _Z if normal is None else vectors("normal", normal),
+        "options": np.array([normal is not None, side]),
+    }
+    v1, v2 = rows.run("lambert", "lambert", inputs, [3, 3], _CAUSES)
+    return v1, v2

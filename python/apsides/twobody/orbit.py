@@ -1,0 +1,243 @@
+"""One conic orbit, or an array of them."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import rows
+from ..arguments import Floats, common_shape, floats
+from ..frozen import FrozenArray
+from . import elements
+
+
+def _derived(formula: Callable[[Orbit], Any]) -> Any:
+    """A property whose formula may divide by zero, or be NaN, for the kinds that it leaves out."""
+
+    @functools.wraps(formula)
+    def value(orbit: Orbit) -> Any:
+        with np.errstate(all="ignore"):
+            return np.asarray(formula(orbit))[()]
+
+    return property(value)
+
+
+class Orbit(FrozenArray):
+    """A body's conic about a point mass at the origin, or an array of them, in any units.
+
+    Make one with `from_state`, `from_elements` or `from_encounter`. Where an angle is undefined,
+    an equatorial orbit has `raan` = 0 and a circular one `argp` = 0.
+
+    >>> orbit = ap.Orbit.from_elements(1.0, a=2.0, e=[0.0, 0.5], mean_anomaly=1.0)
+    >>> print(orbit.apoapsis, orbit[1].kind)
+    [2. 3.] ellipse
+    """
+
+    state: Floats
+    """(..., 6)"""
+    gm: Any
+    q: Any
+    """The periapsis distance."""
+    e: Any
+    p: Any
+    """The semi-latus rectum, h**2 / |gm|."""
+    inc: Any
+    """In [0, pi]."""
+    raan: Any
+    """The longitude of the ascending node, in [0, 2 pi)."""
+    argp: Any
+    """The argument of periapsis, in [0, 2 pi)."""
+    true_anomaly: Any
+    """In [-pi, pi]."""
+    mean_anomaly: Any
+    """`mean_motion` times `time_from_periapsis`; in [-pi, pi] on an ellipse."""
+    time_from_periapsis: Any
+    """From the nearest passage: negative before it."""
+    _beta: Any
+
+    def __init__(self, *_: object, **__: object) -> None:
+        raise TypeError("make an Orbit with Orbit.from_state, from_elements or from_encounter")
+
+    @classmethod
+    def _of(cls, fields: elements.Fields) -> Orbit:
+        orbit = object.__new__(cls)
+        orbit._set(**fields)
+        return orbit
+
+    @classmethod
+    def from_state(cls, state: ArrayLike, gm: ArrayLike) -> Orbit:
+        """The orbits through states (..., 6). `gm` < 0 repels.
+
+        >>> ap.Orbit.from_state([1, 0, 0, 0, 2, 0], 1)
+        <Orbit: hyperbola, q=1, e=3, inc=0, gm=1>
+        """
+        return cls._of(elements.of_state(state, gm))
+
+    @classmethod
+    def from_elements(
+        cls,
+        gm: ArrayLike,
+        *,
+        e: ArrayLike,
+        a: ArrayLike | None = None,
+        q: ArrayLike | None = None,
+        inc: ArrayLike = 0,
+        raan: ArrayLike = 0,
+        argp: ArrayLike = 0,
+        true_anomaly: ArrayLike | None = None,
+        mean_anomaly: ArrayLike | None = None,
+        time_from_periapsis: ArrayLike | None = None,
+    ) -> Orbit:
+        """Orbits from elements, which broadcast. Angles are in radians, with `inc` in [0, pi].
+
+        Give one of `a` (negative for a hyperbola) and `q`, and at most one of the last three; with
+        none, the body is at periapsis. e = 1 is a parabola with `q`, and radial with `a`.
+
+        >>> print(ap.Orbit.from_elements(2, q=1, e=1).state + 0)
+        [1. 0. 0. 0. 2. 0.]
+        """
+        size = {name: value for name, value in {"a": a, "q": q}.items() if value is not None}
+        if len(size) != 1:
+            raise ValueError(f"give exactly one of a and q; got {' and '.join(size) or 'neither'}")
+        places = zip(
+            elements.ANOMALIES, (true_anomaly, mean_anomaly, time_from_periapsis), strict=True
+        )
+        place = {name: value for name, value in places if value is not None} or {"true_anomaly": 0}
+        if len(place) > 1:
+            raise ValueError(f"give one place on the orbit at most; got {' and '.join(place)}")
+        return cls._of(
+            elements.of_elements(gm=gm, e=e, inc=inc, raan=raan, argp=argp, **size, **place)
+        )
+
+    @classmethod
+    def from_encounter(cls, gm: ArrayLike, *, b: ArrayLike, v_inf: ArrayLike) -> Orbit:
+        """Hyperbolas with impact parameter `b` >= 0 and speed at infinity `v_inf` > 0.
+
+        The body is at closest approach, on the +x axis and moving along +y.
+
+        >>> print(ap.Orbit.from_encounter([3, -3], b=4, v_inf=1).q)
+        [2. 8.]
+        """
+        return cls._of(elements.of_encounter(gm, b, v_inf))
+
+    def propagate(self, dt: ArrayLike) -> Orbit:
+        """The same orbits a time `dt` later, which broadcasts against `shape`.
+
+        >>> print(ap.Orbit.from_elements(1, a=1, e=0.5).propagate([1, 2]).mean_anomaly)
+        [1. 2.]
+        """
+        dt = floats("dt", dt)
+        common_shape({"orbit": self.shape, "dt": dt.shape})
+        time = self.time_from_periapsis + dt
+        fields = elements.located("Orbit.propagate", self.__dict__, "time_from_periapsis", time, {})
+        if (unmoved := dt == 0).any():
+            np.copyto(fields["state"], self.state, where=unmoved[..., None])
+        return self._of(fields)
+
+    def radius_at(self, true_anomaly: ArrayLike) -> Any:
+        """The distance at a true anomaly, which broadcasts against `shape`.
+
+        >>> print(ap.Orbit.from_elements(1, a=1, e=0.5).radius_at([0, np.pi]))
+        [0.5 1.5]
+        """
+        own = {name: getattr(self, name) for name in ("gm", *elements.SHAPE)}
+        causes = [elements.PAST_ASYMPTOTE, "on a radial orbit the true anomaly does not fix r"]
+        inputs = rows.columns(**own, true_anomaly=true_anomaly)
+        return rows.run("Orbit.radius_at", "radius_at", inputs, [1], causes)[0]
+
+    @_derived
+    def kind(self) -> Any:
+        """By the energy: "ellipse" (circles too), "parabola" or "hyperbola"; "invalid" if NaN."""
+        kinds = {
+            "ellipse": self._beta > 0,
+            "parabola": self._beta == 0,
+            "hyperbola": self._beta < 0,
+        }
+        return np.select(list(map(np.asarray, kinds.values())), list(kinds), "invalid")
+
+    @_derived
+    def energy(self) -> Any:
+        """Per unit mass."""
+        return 0.0 - self._beta / 2
+
+    @_derived
+    def a(self) -> Any:
+        """-gm / (2 energy): negative for an attracted hyperbola, and infinite for a parabola."""
+        return np.where(self._beta == 0, np.inf, self.gm / self._beta)
+
+    @_derived
+    def b(self) -> Any:
+        """The semi-minor axis, which is a hyperbola's impact parameter."""
+        return np.where(self.p == 0, 0.0, np.sqrt(np.abs(self.a)) * np.sqrt(self.p))
+
+    @_derived
+    def apoapsis(self) -> Any:
+        """Infinite for an open orbit."""
+        return np.where(self._beta <= 0, np.inf, self.a * (1 + self.e))
+
+    @_derived
+    def period(self) -> Any:
+        """Infinite for an open orbit."""
+        return np.where(self._beta <= 0, np.inf, 2 * np.pi / self.mean_motion)
+
+    @_derived
+    def mean_motion(self) -> Any:
+        """sqrt(|gm / a**3|), and for a parabola sqrt(gm / (2 q**3))."""
+        parabolic = np.sqrt(self.gm / (2 * self.q)) / self.q
+        return np.where(self._beta == 0, parabolic, np.sqrt(np.abs(self._beta)) / np.abs(self.a))
+
+    @_derived
+    def areal_velocity(self) -> Any:
+        """The area swept in unit time, h / 2."""
+        return np.sqrt(np.abs(self.gm)) * np.sqrt(self.p) / 2
+
+    @_derived
+    def angular_momentum(self) -> Any:
+        """The vector h per unit mass, (..., 3)."""
+        h, tilt = 2 * self.areal_velocity, self._sin_inc()
+        pole = tilt * np.sin(self.raan), 0.0 - tilt * np.cos(self.raan), np.cos(self.inc)
+        return np.stack([h * part for part in pole], axis=-1)
+
+    @_derived
+    def eccentricity_vector(self) -> Any:
+        """Of length e, towards periapsis, (..., 3)."""
+        to_node, ahead = self.e * np.cos(self.argp), self.e * np.sin(self.argp)
+        level, sine, cosine = ahead * np.cos(self.inc), np.sin(self.raan), np.cos(self.raan)
+        x, y = cosine * to_node - sine * level, sine * to_node + cosine * level
+        return np.stack([x, y, ahead * self._sin_inc()], axis=-1)
+
+    @_derived
+    def v_inf(self) -> Any:
+        """The speed at infinity; NaN for an ellipse."""
+        return np.sqrt(0.0 - self._beta)
+
+    @_derived
+    def deflection_angle(self) -> Any:
+        """The turn between the asymptotes, negative if repelled; NaN for an ellipse."""
+        cotangent = np.sqrt(self.p / np.abs(self.gm)) * self.v_inf
+        return np.copysign(2 * np.arctan2(1, cotangent), self.gm)
+
+    @_derived
+    def equinoctial(self) -> Any:
+        """The modified equinoctial elements p, f, g, h, k, L, (..., 6), with L in [0, 2 pi).
+
+        They are smooth through e = 0 and inc = 0. h and k grow without limit towards inc = pi.
+        """
+        periapsis, tilt = self.raan + self.argp, np.tan(self.inc / 2)
+        f, g = self.e * np.cos(periapsis), self.e * np.sin(periapsis)
+        h, k = tilt * np.cos(self.raan), tilt * np.sin(self.raan)
+        return np.stack(
+            [self.p, f, g, h, k, elements.first_turn(periapsis + self.true_anomaly)], -1
+        )
+
+    def _sin_inc(self) -> Any:
+        return np.where(self.inc == np.pi, 0.0, np.sin(self.inc))
+
+    def __repr__(self) -> str:
+        if self.shape:
+            return f"<Orbit array of shape {self.shape}>"
+        return f"<Orbit: {self.kind}, q={self.q:g}, e={self.e:g}, inc={self.inc:g}, gm={self.gm:g}>"

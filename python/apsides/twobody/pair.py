@@ -1,0 +1,79 @@
+"""Two finite masses."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arguments import Floats, common_shape, floats, number, states
+from ..frozen import Frozen
+from .propagate import propagate
+
+
+class TwoBody(Frozen):
+    """Two masses, as a centre of mass and one relative orbit with `gm` = gm1 + gm2.
+
+    One of the two may be zero. Negative values repel, with masses in the ratio gm1 : gm2.
+
+    >>> pair = ap.TwoBody(3, 1)
+    >>> pair.gm, pair.reduced_gm
+    (4.0, 0.75)
+    """
+
+    gm1: float
+    gm2: float
+    gm: float
+    reduced_gm: float
+    """gm1 gm2 / (gm1 + gm2). It weighs the relative orbit's energy and angular momentum."""
+
+    def __init__(self, gm1: float, gm2: float) -> None:
+        gm1, gm2 = number("gm1", gm1), number("gm2", gm2)
+        if min(gm1, gm2) < 0 < max(gm1, gm2) or gm1 == gm2 == 0:
+            raise ValueError(f"gm1 and gm2 must share a sign, and not both be 0; got {gm1}, {gm2}")
+        gm = number("gm1 + gm2", gm1 + gm2)
+        self._set(gm1=gm1, gm2=gm2, gm=gm, reduced_gm=gm1 * (gm2 / gm))
+
+    def reduce(self, s1: ArrayLike, s2: ArrayLike) -> tuple[Floats, Floats]:
+        """The state of the centre of mass, and that of body 2 relative to body 1; all (..., 6).
+
+        >>> centre, relative = ap.TwoBody(3, 1).reduce(np.zeros(6), [4, 0, 0, 0, 1, 0])
+        >>> print(centre)
+        [1.   0.   0.   0.   0.25 0.  ]
+        """
+        s1, s2 = _pair_of_states(s1=s1, s2=s2)
+        return self.gm1 / self.gm * s1 + self.gm2 / self.gm * s2, s2 - s1
+
+    def expand(self, centre: ArrayLike, relative: ArrayLike) -> tuple[Floats, Floats]:
+        """The inverse of `reduce`.
+
+        >>> print(ap.TwoBody(3, 1).expand(np.zeros(6), [4, 0, 0, 0, 0, 0])[1])
+        [3. 0. 0. 0. 0. 0.]
+        """
+        centre, relative = _pair_of_states(centre=centre, relative=relative)
+        return centre - self.gm2 / self.gm * relative, centre + self.gm1 / self.gm * relative
+
+    def propagate(self, s1: ArrayLike, s2: ArrayLike, dt: ArrayLike) -> tuple[Floats, Floats]:
+        """Both bodies' states (..., 6) after a time `dt`, which broadcasts.
+
+        >>> s1, s2 = ap.TwoBody(3, 1).propagate(np.zeros(6), [4, 0, 0, 0, 1, 0], 8 * np.pi)
+        >>> print(s1[:2].round(3) + 0)
+        [0.    6.283]
+        """
+        s1, s2 = _pair_of_states(s1=s1, s2=s2)
+        dt = floats("dt", dt)
+        with np.errstate(invalid="ignore", over="ignore"):  # `propagate` reports such rows
+            relative = s2 - s1
+            change = propagate(relative, dt, self.gm) - relative
+            drift = dt[..., None] * self.reduce(s1, s2)[0][..., 3:]
+            ends = self.expand(np.concatenate([drift, np.zeros_like(drift)], axis=-1), change)
+            return s1 + ends[0], s2 + ends[1]
+
+    def __repr__(self) -> str:
+        return f"TwoBody(gm1={self.gm1!r}, gm2={self.gm2!r})"
+
+
+def _pair_of_states(**given: ArrayLike) -> tuple[Floats, Floats]:
+    arrays = {name: states(name, value) for name, value in given.items()}
+    common_shape({name: array.shape[:-1] for name, array in arrays.items()})
+    first, second = arrays.values()
+    return first, second

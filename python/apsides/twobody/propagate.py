@@ -1,0 +1,40 @@
+"""Two-body motion from a state."""
+
+from __future__ import annotations
+
+from numpy.typing import ArrayLike
+
+from .. import rows
+from ..arguments import Floats, states
+
+AT_CENTRE = "the position is at the centre"
+
+
+def propagate(state: ArrayLike, dt: ArrayLike, gm: ArrayLike) -> Floats:
+    """States (..., 6) after a time `dt` of any sign, about a point mass at the origin.
+
+    Any conic will do. `gm` < 0 repels, and `gm` = 0 gives a straight line. A radial orbit bounces
+    at the centre, as the limit of thin ellipses does. `dt` and `gm` broadcast against the leading
+    axes of `state` without a copy: `propagate(states[:, None], times, gm)` is n orbits by m times.
+
+    >>> print(ap.propagate([1, 0, 0, 0, 1, 0], np.pi / 3, 1).round(3) + 0)
+    [ 0.5    0.866  0.    -0.866  0.5    0.   ]
+    """
+    end: Floats = rows.run("propagate", "propagate", _inputs(state, dt, gm), [6], [AT_CENTRE])[0]
+    return end
+
+
+def propagate_stm(state: ArrayLike, dt: ArrayLike, gm: ArrayLike) -> tuple[Floats, Floats]:
+    """What `propagate` gives, and the (..., 6, 6) derivative of that by the start.
+
+    >>> end, stm = ap.propagate_stm([1, 0, 0, 0, 1, 0], 2 * np.pi, 1)
+    >>> print((stm[1, 0] / np.pi).round(9))  # a higher start falls behind
+    -6.0
+    """
+    inputs = _inputs(state, dt, gm)
+    end, flat = rows.run("propagate_stm", "propagate_stm", inputs, [6, 36], [AT_CENTRE])
+    return end, flat.reshape(*flat.shape[:-1], 6, 6)
+
+
+def _inputs(state: ArrayLike, dt: ArrayLike, gm: ArrayLike) -> dict[str, Floats]:
+    return {"state": states("state", state), **rows.columns(dt=dt, gm=gm)}

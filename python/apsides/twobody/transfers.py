@@ -1,0 +1,89 @@
+"""Transfers between coplanar circular orbits."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import rows
+from ..arguments import Floats, whole_number
+from ..frozen import FrozenArray
+from .orbit import Orbit
+
+_NOT_POSITIVE = "r1, r2 and gm must be positive"
+
+
+class Transfer(FrozenArray):
+    """Half ellipses from one circular orbit to another, or an array of such transfers."""
+
+    burns: Floats
+    """The change of speed at each of `radii`, on the last axis; negative is braking."""
+    radii: Floats
+    gm: Any
+    time: Any
+    """From the first burn to the last."""
+
+    def __init__(self, **fields: Any) -> None:
+        self._set(**fields)
+
+    @property
+    def dv(self) -> Any:
+        """The sum of the burns' sizes."""
+        return np.abs(self.burns).sum(axis=-1)
+
+    def trajectory(self, samples: int = 200) -> Floats:
+        """States (..., samples, 6) at even angles from +x, anticlockwise in the xy plane.
+
+        >>> print(ap.hohmann(1, 4, 1).trajectory(3)[:, 0].round(9) + 0)
+        [ 1.  0. -4.]
+        """
+        legs = self.radii.shape[-1] - 1
+        angle = np.linspace(0, legs * np.pi, whole_number("samples", samples, least=2))
+        leg = np.minimum((angle / np.pi).astype(int), legs - 1)
+        start, end = self.radii[..., leg], self.radii[..., leg + 1]
+        near, far = np.minimum(start, end), np.maximum(start, end)
+        periapsis = np.pi * (leg + (start > end))
+        e = (far - near) / (far + near)
+        gm = np.asarray(self.gm)[..., None]
+        place = {"argp": periapsis, "true_anomaly": angle - periapsis}
+        return np.array(Orbit.from_elements(gm, q=near, e=e, **place).state)
+
+    def __repr__(self) -> str:
+        if self.shape:
+            return f"<Transfer array of shape {self.shape}>"
+        return f"<Transfer: {len(self.burns)} burns, dv={self.dv:g}, time={self.time:g}>"
+
+
+def hohmann(r1: ArrayLike, r2: ArrayLike, gm: ArrayLike) -> Transfer:
+    """The two-burn transfer from radius `r1` to `r2`, outward or inward. The arguments broadcast.
+
+    >>> transfer = ap.hohmann(6678, 42164, ap.constants.GM_EARTH)
+    >>> print(transfer.burns.round(3), (transfer.time / 3600).round(2))
+    [2.426 1.467] 5.28
+    """
+    inputs = rows.columns(r1=r1, r2=r2, gm=gm)
+    burns, time = rows.run("hohmann", "hohmann", inputs, [2, 1], [_NOT_POSITIVE])
+    return _transfer(burns, time, inputs, ("r1", "r2"))
+
+
+def bielliptic(r1: ArrayLike, r2: ArrayLike, r_apoapsis: ArrayLike, gm: ArrayLike) -> Transfer:
+    """The three-burn transfer from `r1` to `r2` by way of a finite `r_apoapsis` >= both.
+
+    >>> print(ap.bielliptic(1, 20, 100, 1).dv < ap.hohmann(1, 20, 1).dv)
+    True
+    """
+    inputs = rows.columns(r1=r1, r2=r2, r_apoapsis=r_apoapsis, gm=gm)
+    causes = [_NOT_POSITIVE, "r_apoapsis is below r1 or r2"]
+    burns, time = rows.run("bielliptic", "bielliptic", inputs, [3, 1], causes)
+    return _transfer(burns, time, inputs, ("r1", "r_apoapsis", "r2"))
+
+
+def _transfer(
+    burns: Floats, time: Any, inputs: dict[str, Floats], stops: tuple[str, ...]
+) -> Transfer:
+    radii = np.concatenate(np.broadcast_arrays(*(inputs[name] for name in stops)), axis=-1)
+    gm = np.where(np.isnan(time), np.nan, inputs["gm"][..., 0])[()]
+    radii = np.where(np.isnan(burns), np.nan, radii)
+    return Transfer(shape=burns.shape[:-1], burns=burns, radii=radii, gm=gm, time=time)
