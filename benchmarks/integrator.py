@@ -6,6 +6,7 @@ from typing import Any
 
 import heyoka
 import numpy as np
+from scipy.integrate import solve_ivp
 
 import apsides as ap
 
@@ -67,4 +68,48 @@ def i2() -> None:
     )
 
 
-ROWS = {"I1": i1, "I2": i2}
+def i3() -> None:
+    system = heyoka.var_ode_sys(heyoka.model.cr3bp(mu=MU), heyoka.var_args.vars, order=1)
+    peer = Single(system, to_heyoka(ARENSTORF), ARENSTORF_PERIOD)
+
+    def ours() -> Any:
+        return ap.integrate(MODEL, ARENSTORF, ARENSTORF_PERIOD, stm=True).final_state
+
+    race(
+        "I3  one Arenstorf orbit with its transition matrix",
+        Entrant("apsides", ours, _closure),
+        Entrant("heyoka var_ode_sys", peer, lambda end: _closure(from_heyoka(end[:6])), 3),
+        error_is="closure",
+    )
+
+
+def users_cr3bp(t: Any, state: Any) -> list[Any]:
+    """The equations as a textbook gives them, with no thought for the tracer."""
+    x, y, z, vx, vy, vz = state
+    r1 = np.sqrt((x + MU) ** 2 + y**2 + z**2)
+    r2 = np.sqrt((x - 1 + MU) ** 2 + y**2 + z**2)
+    ax = x + 2 * vy - (1 - MU) * (x + MU) / r1**3 - MU * (x - 1 + MU) / r2**3
+    ay = y - 2 * vx - (1 - MU) * y / r1**3 - MU * y / r2**3
+    az = -(1 - MU) * z / r1**3 - MU * z / r2**3
+    return [vx, vy, vz, ax, ay, az]
+
+
+def i4() -> None:
+    _race_ensemble("I4  I1, written by the user as an ODE", ap.ODE(users_cr3bp, 6), 1.3)
+
+
+def i5() -> None:
+    model, span = ap.ODE(users_cr3bp, 6), (0, ARENSTORF_PERIOD)
+
+    def scipy() -> Any:
+        return solve_ivp(users_cr3bp, span, ARENSTORF, "DOP853", rtol=1e-13, atol=1e-13).y[:, -1]
+
+    race(
+        "I5  I2, written by the user as an ODE",
+        Entrant("apsides", lambda: ap.integrate(model, ARENSTORF, span[1]).final_state, _closure),
+        Entrant("SciPy DOP853 at 1e-13", scipy, _closure, 75),
+        error_is="closure",
+    )
+
+
+ROWS = {"I1": i1, "I2": i2, "I3": i3, "I4": i4, "I5": i5}

@@ -21,6 +21,7 @@ using Extents = std::vector<std::ptrdiff_t>;
 void bind_ufuncs(py::module_& module);
 void bind_rows(py::module_& module);
 void bind_program(py::module_& module);
+void bind_evaluate(py::module_& module);
 void bind_integrator(py::module_& module);
 
 // Raises KeyboardInterrupt, or whatever a signal handler raised. Call it without the GIL.

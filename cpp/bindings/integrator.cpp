@@ -74,7 +74,7 @@ py::tuple run_integrator(const Program& program, const Extents& shape, const Ext
                          const py::array& start, const py::array& end_time,
                          const py::array& start_time, const py::array& parameters,
                          const py::array& sample_times, double tolerance, double max_steps,
-                         const py::object& on_progress) {
+                         bool transition, bool dense, const py::object& on_progress) {
   const Result<double> state(joined(shape, state_shape), start), time(shape, end_time);
   const Result<std::int8_t> status(shape);
   const Result<std::int64_t> steps(shape);
@@ -83,10 +83,12 @@ py::tuple run_integrator(const Program& program, const Extents& shape, const Ext
   if (state.array.size() != rows * dim) throw py::value_error("the state does not fit the program");
   const py::ssize_t samples = sample_times.shape(sample_times.ndim() - 1);
   const Result<double> states(joined(joined(shape, {samples}), state_shape));
+  const Result<double> matrices(transition ? joined(shape, {dim, dim}) : Extents{0});
   const Problem problem{
       .program = program,
       .tolerance = tolerance,
       .max_steps = max_steps,
+      .dense = dense,
       .rows = static_cast<std::size_t>(rows),
       .start_time = per_row(start_time, rows, 1),
       .parameters = per_row(parameters, rows, program.tape.parameters),
@@ -98,6 +100,7 @@ py::tuple run_integrator(const Program& program, const Extents& shape, const Ext
       .steps = steps.data,
       .stopped_by = stopped_by.data,
       .sample_states = states.data,
+      .transition = transition ? matrices.data : nullptr,
   };
   std::vector<Recordings> recordings;
   {
@@ -115,9 +118,15 @@ py::tuple run_integrator(const Program& program, const Extents& shape, const Ext
     for (Recordings& thread : recordings) parts.push_back(&thread.hits[event]);
     hits.append(merge_records(parts, rows, 1 + dim));
   }
+  py::object pieces = py::none();
+  if (dense) {
+    std::vector<Records*> parts;
+    for (Recordings& thread : recordings) parts.push_back(&thread.steps);
+    pieces = merge_records(parts, rows, step_record_width(dim))[1];
+  }
   const int worst = rows == 0 ? 0 : *std::max_element(status.data, status.data + rows);
   return py::make_tuple(state.array, time.array, status.array, steps.array, stopped_by.array,
-                        states.array, hits, worst);
+                        states.array, matrices.array, hits, pieces, worst);
 }
 
 }  // namespace

@@ -12,5 +12,6 @@ PYBIND11_MODULE(_core, module) {
   bind_ufuncs(module);
   bind_rows(module);
   bind_program(module);
+  bind_evaluate(module);
   bind_integrator(module);
 }

@@ -88,7 +88,7 @@ std::vector<Recordings> integrate(const Problem& problem, const std::function<vo
   std::vector<Recordings> all;
   std::mutex mutex;
   const auto body = [&](Worker& worker) {
-    Recordings mine{std::vector<Records>(problem.program.events.size())};
+    Recordings mine{std::vector<Records>(problem.program.events.size()), {}};
     kernels<IntegratorKernels>().integrate(problem, worker, mine);
     const std::lock_guard lock(mutex);
     all.push_back(std::move(mine));

@@ -4,6 +4,7 @@ from . import constants, events, plot
 from .bad_rows import ApsidesWarning
 from .integrator.event import Event
 from .integrator.integrate import integrate
+from .integrator.megno import megno
 from .integrator.solution import Solution, Status
 from .kepler import (
     eccentric_anomaly,
@@ -14,7 +15,9 @@ from .kepler import (
     true_anomaly_partials,
     true_anomaly_sincos,
 )
+from .models.base import Model
 from .models.cr3bp import CR3BP
+from .models.ode import ODE
 from .models.planet_frame import PlanetFrame
 from .runtime import get_num_threads, set_num_threads, simd_target
 from .threebody.survey import MoonSurvey, moon_survey
@@ -30,9 +33,11 @@ __version__ = "0.1.0"
 
 __all__ = [
     "CR3BP",
+    "ODE",
     "ApsidesWarning",
     "Event",
     "Flyby",
+    "Model",
     "MoonSurvey",
     "Orbit",
     "PlanetFrame",
@@ -52,6 +57,7 @@ __all__ = [
     "integrate",
     "lambert",
     "mean_anomaly",
+    "megno",
     "moon_survey",
     "parabolic_anomaly",
     "plot",

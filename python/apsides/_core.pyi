@@ -54,8 +54,9 @@ class Program:
     ) -> None: ...
 
 # `start` and `end_time` broadcast. The next three are contiguous, and hold one row or every row.
-# Gives the final states and times, the statuses, steps and stopping events, the samples, each
-# event's hits (rows, and times with states), and the highest status.
+# Gives the final states and times, the statuses, steps and stopping events, the samples, the
+# transition matrices, each event's hits (rows, and times with states), the steps' records, and
+# the highest status.
 def integrate(
     program: Program,
     shape: Sequence[int],
@@ -67,6 +68,8 @@ def integrate(
     sample_times: _Floats,
     tolerance: float,
     max_steps: float,
+    transition: bool,
+    dense: bool,
     on_progress: Callable[[float], None],
     /,
 ) -> tuple[
@@ -76,6 +79,16 @@ def integrate(
     NDArray[np.int64],
     NDArray[np.int32],
     _Floats,
+    _Floats,
     list[tuple[NDArray[np.int64], _Floats]],
+    _Floats | None,
     int,
 ]: ...
+
+# Each row of `inputs` is a state, a time and the parameters. Gives the derivatives.
+def evaluate(program: Program, inputs: _Floats, /) -> _Floats: ...
+
+# For each t, the state from the `count` records that begin at `first`; NaN where count is zero.
+def interpolate(
+    records: _Floats, dim: int, first: NDArray[np.int64], count: NDArray[np.int64], t: _Floats, /
+) -> _Floats: ...

@@ -125,7 +125,7 @@ def whole_number(name: str, value: Any, *, least: int) -> int:
 
 
 def flag(name: str, value: Any) -> bool:
-    if not isinstance(value, bool | np.bool_):
+    if type(value) is not bool and not isinstance(value, np.bool_):
         raise TypeError(f"{name} must be True or False; got {reprlib.repr(value)}")
     return bool(value)
 

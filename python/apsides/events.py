@@ -11,7 +11,7 @@ from .arguments import finite_vector, number
 from .integrator.event import Event
 from .tracing.tracer import Tracers
 
-__all__ = ["sphere"]
+__all__ = ["apoapsis", "periapsis", "plane", "sphere"]
 
 _Vector = tuple[float, float, float]
 
@@ -30,6 +30,64 @@ def sphere(
         number("radius", radius, "positive and below 1e150", lambda r: 0 < r < 1e150),
     )
     return Event(g, direction=direction, terminal=terminal)
+
+
+def plane(
+    normal: ArrayLike, offset: float = 0, *, direction: int = 0, terminal: bool = False
+) -> Event:
+    """Crossings of the plane normal . r = offset. `direction` +1 is along `normal` (x, y, z).
+
+    >>> section = ap.events.plane([0, 1, 0], direction=+1)
+    >>> sol = ap.integrate(ap.CR3BP(0.01), [0.5, 0, 0, 0, 0.9, 0], 10, events=[section])
+    >>> sol.events[0].state.shape
+    (2, 6)
+    """
+    g = _Plane(finite_vector("normal", normal), number("offset", offset))
+    if not any(g.normal):
+        raise ValueError(f"normal must not be zero; got {g.normal}")
+    return Event(g, direction=direction, terminal=terminal)
+
+
+def periapsis(center: ArrayLike, *, terminal: bool = False) -> Event:
+    """Each closest approach to the fixed point `center` (x, y, z).
+
+    >>> closest = ap.events.periapsis([-0.01, 0, 0], terminal=True)
+    >>> ap.integrate(ap.CR3BP(0.01), [0.5, 0, 0, 0, 0.6, 0], 10, events=[closest]).status
+    <Status.EVENT: 1>
+    """
+    return Event(_RadialMotion(finite_vector("center", center)), direction=+1, terminal=terminal)
+
+
+def apoapsis(center: ArrayLike, *, terminal: bool = False) -> Event:
+    """Each farthest point from the fixed point `center` (x, y, z).
+
+    >>> ap.events.apoapsis([0, 0, 0])
+    Event(r . v about (0.0, 0.0, 0.0), direction=-1, terminal=False)
+    """
+    return Event(_RadialMotion(finite_vector("center", center)), direction=-1, terminal=terminal)
+
+
+@dataclass(frozen=True)
+class _Plane:
+    normal: _Vector
+    offset: float
+
+    def __repr__(self) -> str:
+        return f"plane({self.normal}, {self.offset!r})"
+
+    def __call__(self, t: Any, state: Tracers) -> Any:
+        return _leading(state, 3) @ self.normal - self.offset
+
+
+@dataclass(frozen=True)
+class _RadialMotion:
+    center: _Vector
+
+    def __repr__(self) -> str:
+        return f"r . v about {self.center}"
+
+    def __call__(self, t: Any, state: Tracers) -> Any:
+        return (_leading(state, 6)[:3] - self.center) @ state[3:6]
 
 
 @dataclass(frozen=True)

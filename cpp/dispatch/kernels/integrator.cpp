@@ -8,9 +8,9 @@ namespace apsides::APSIDES_ISA {
 namespace {
 
 template <class V>
-std::unique_ptr<FusedRecurrence<V>> fused_recurrence(const Problem& problem) {
-  const auto& c = problem.program.constants;
-  switch (problem.program.recurrence) {
+std::unique_ptr<FusedRecurrence<V>> fused_recurrence(const Program& program) {
+  const auto& c = program.constants;
+  switch (program.recurrence) {
     case Recurrence::rotating:
       return std::make_unique<RotatingRecurrence<V>>(TwoPrimaries<V>{c[0], c[1], c[2], c[3]});
     case Recurrence::tape: break;
@@ -20,16 +20,35 @@ std::unique_ptr<FusedRecurrence<V>> fused_recurrence(const Problem& problem) {
 
 template <class V>
 void integrate_on(const Problem& problem, Worker& worker, Recordings& recordings) {
-  Driver<V, Worker>(problem, fused_recurrence<V>(problem), worker, recordings).run();
+  Driver<V, Worker>(problem, fused_recurrence<V>(problem.program), worker, recordings).run();
 }
 
 void integrate_rows(const Problem& problem, Worker& worker, Recordings& recordings) {
-  // A step of all lanes costs about as much as two steps of one trajectory.
-  const bool alone = problem.rows <= 2;
+  // A step of all lanes costs about as much as two steps of one trajectory. Transition matrices
+  // fill the lanes by themselves.
+  const bool alone = problem.rows <= (problem.transition ? 2 * kWidth : 2);
   (alone ? integrate_on<OneLane> : integrate_on<Native>)(problem, worker, recordings);
+}
+
+void evaluate_rows(const Tape& tape, const double* inputs, std::size_t rows, double* outputs) {
+  TapeValues<Native> point(tape);
+  const std::size_t width = tape.dim + 1 + tape.parameters;
+  for (std::size_t first = 0; first < rows; first += kWidth) {
+    const int lanes = static_cast<int>(std::min<std::size_t>(kWidth, rows - first));
+    for (int lane = 0; lane < lanes; ++lane) {
+      const double* row = inputs + (first + lane) * width;
+      for (int i = 0; i <= tape.time_slot(); ++i) point.values[i].set_lane(lane, *row++);
+      for (int i = 0; i < tape.parameters; ++i)
+        point.values[tape.parameter_slot(i)].set_lane(lane, *row++);
+    }
+    point.evaluate();
+    for (int lane = 0; lane < lanes; ++lane) {
+      for (const int slot : tape.derivatives) *outputs++ = point.values[slot].lane(lane);
+    }
+  }
 }
 
 }  // namespace
 }  // namespace apsides::APSIDES_ISA
 
-APSIDES_EXPORT_KERNELS(IntegratorKernels, integrate_rows)
+APSIDES_EXPORT_KERNELS(IntegratorKernels, integrate_rows, evaluate_rows, state_from_records)

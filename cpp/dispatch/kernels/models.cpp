@@ -24,9 +24,15 @@ std::array<V, 3> force(Rows<V, 7>& row) { return columns_of(field(row).force());
 
 std::array<V, 9> hessian(Rows<V, 7>& row) { return field(row).hessian(); }
 
-std::array<V, 3> acceleration(Rows<V, 10>& row) {
+template <std::size_t N>
+std::array<V, 3> acceleration(Rows<V, N>& row) {
   const V omega = sqrt(primaries(row).omega_squared());
   return columns_of(field(row).force() + coriolis(omega, row.vec3(7)));
+}
+
+// The time, last in the row, only broadcasts.
+std::array<V, 6> rhs(Rows<V, 11>& row) {
+  return joined(columns_of(row.vec3(7)), acceleration(row));
 }
 
 std::array<V, 1> jacobi(Rows<V, 10>& row) {
@@ -44,7 +50,8 @@ constexpr RowKernel kKernels[] = {
     row_kernel<potential>("rotating_potential"),
     row_kernel<force>("rotating_force"),
     row_kernel<hessian>("rotating_hessian"),
-    row_kernel<acceleration>("rotating_acceleration"),
+    row_kernel<acceleration<10>>("rotating_acceleration"),
+    row_kernel<rhs>("rotating_rhs"),
     row_kernel<jacobi>("rotating_jacobi"),
     row_kernel<change_frame<to_inertial<V>>>("to_inertial"),
     row_kernel<change_frame<from_inertial<V>>>("from_inertial"),

@@ -9,6 +9,7 @@ from typing import Any
 from ..arguments import Shape, flag, one_of
 from ..frozen import Frozen
 from ..tracing.recording import Recording, record
+from ..tracing.signature import name_of, parameter_count
 
 
 class Event(Frozen):
@@ -17,6 +18,7 @@ class Event(Frozen):
     `direction` keeps only the roots where dg/dt has that sign (0 keeps all), whichever way time
     runs. A `terminal` event ends the trajectory. A root at the start, to rounding, is not a hit.
     `g` is traced once, when it is first used, and the values that it reads then are kept.
+    Further arguments with no default take the first values of `integrate`'s `args`.
 
     >>> crossing = ap.Event(lambda t, state: state[1], direction=+1)
     >>> sol = ap.integrate(ap.CR3BP(0.01), [0.5, 0, 0, 0, 0.9, 0], 10, events=[crossing])
@@ -28,19 +30,19 @@ class Event(Frozen):
     """None in the pickled copy of a function that cannot itself be pickled."""
     direction: int
     terminal: bool
+    parameters: int
     _name: str
     _recordings: dict[Shape, Recording]
 
     def __init__(
         self, g: Callable[..., Any], *, direction: int = 0, terminal: bool = False
     ) -> None:
-        if not callable(g):
-            raise TypeError(f"g must be a function g(t, state); got {g!r}")
         self._set(
             g=g,
+            parameters=parameter_count("g", g),
             direction=int(one_of("direction", direction, (-1, 0, 1))),
             terminal=flag("terminal", terminal),
-            _name=getattr(g, "__name__", None) or repr(g),
+            _name=name_of(g),
             _recordings={},
         )
 
@@ -51,7 +53,9 @@ class Event(Frozen):
                     f"this Event was pickled before it met a state of shape {state_shape}: "
                     "use it once before pickling, or define g at the top level of a module"
                 )
-            self._recordings[state_shape] = record("the event's g", self.g, state_shape, 0, 1)
+            self._recordings[state_shape] = record(
+                "the event's g", self.g, state_shape, self.parameters, 1
+            )
         return self._recordings[state_shape]
 
     def __getstate__(self) -> dict[str, Any]:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
+import reprlib
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,13 +15,15 @@ from ..arguments import (
     Floats,
     Shape,
     common_shape,
+    flag,
     floats,
     number,
     whole_number,
     with_trailing_shape,
 )
 from ..bad_rows import faults_where, warn_of_faults
-from ..models.base import Model
+from ..models.base import Model, check_args
+from .dense import DenseOutput
 from .event import Event
 from .program import compiled
 from .progress import Progress, ProgressOption
@@ -28,7 +31,7 @@ from .solution import EventHits, Solution, Status
 
 _MACHINE_TOLERANCE = sys.float_info.epsilon
 _NOTHING = np.empty(0)
-_FAILURES = {
+FAILURES = {
     Status.MAX_STEPS: "MAX_STEPS: stopped by max_steps before the end time",
     Status.SINGULAR: "SINGULAR: stopped at a singularity, such as a fall into a point mass",
     Status.INVALID: "INVALID: a start state, time or parameter is not finite",
@@ -45,8 +48,11 @@ def integrate(
     samples: int | None = None,
     tol: float | None = None,
     events: Event | Iterable[Event] = (),
+    stm: bool = False,
+    dense: bool = False,
     max_steps: int | None = None,
     progress: ProgressOption = None,
+    args: Sequence[ArrayLike] = (),
 ) -> Solution:
     """Integrates each state (..., *model.state_shape) from `t0` to `t`, in the model's units.
 
@@ -59,11 +65,17 @@ def integrate(
         The relative error allowed in a step, in (0, 1). None is machine precision.
     events
         Each `Event`'s roots are recorded, and a terminal one ends its trajectory.
+    stm
+        Also give each trajectory's state transition matrix.
+    dense
+        Keep every step's polynomial, so that `sol(t)` gives the state at any time.
     max_steps
         The most steps for each trajectory. None sets no limit.
     progress
         True shows a bar on standard error, and False never does. None shows one on a terminal,
         after two seconds. A function is called with (trajectories done, total).
+    args
+        Values for the further arguments of traced functions. Each broadcasts like `t`.
 
     A trajectory that fails ends alone, with its `Status`, and the call gives one `ApsidesWarning`.
 
@@ -74,16 +86,12 @@ def integrate(
     True
     """
     solution, worst = integrate_quietly(
-        model, state, t, t0, t_eval, samples, tol, events, max_steps, progress
+        model, state, t, t0, t_eval, samples, tol, events, stm, dense, max_steps, progress, args
     )
-    if worst in _FAILURES:
-        warn_of_failures("integrate", solution, _FAILURES)
+    if worst in FAILURES:
+        masks = {cause: solution._status == status for status, cause in FAILURES.items()}
+        warn_of_faults("integrate", faults_where(masks), solution.shape)
     return solution
-
-
-def warn_of_failures(call: str, solution: Solution, statuses: Iterable[Status]) -> None:
-    masks = {_FAILURES[status]: solution._status == status for status in statuses}
-    warn_of_faults(call, faults_where(masks), solution.shape)
 
 
 def integrate_quietly(
@@ -95,47 +103,85 @@ def integrate_quietly(
     samples: int | None = None,
     tol: float | None = None,
     events: Event | Iterable[Event] = (),
+    stm: bool = False,
+    dense: bool = False,
     max_steps: int | None = None,
     progress: ProgressOption = None,
+    args: Sequence[ArrayLike] = (),
 ) -> tuple[Solution, int]:
     """`integrate` without its warning. Also gives the highest status."""
-    if not isinstance(model, Model):
-        raise TypeError(f"model must be one of apsides' models, such as CR3BP(mu); got {model!r}")
-    state_shape = model.state_shape
+    state_shape = as_model(model).state_shape
     state = with_trailing_shape("state", state, state_shape)
     t, t0 = floats("t", t), floats("t0", t0)
     shape = state.shape[: -len(state_shape)]
+    program, parameter_count = compiled(model, _as_events(events), flag("stm", stm))
+    parameters = _NOTHING
     if t.ndim or t0.ndim:
         shape = common_shape({"state": shape, "t": t.shape, "t0": t0.shape})
+    if parameter_count or type(args) is not tuple or args:
+        shape, parameters = _parameters(as_args(args), parameter_count, shape)
     times = None
     if t_eval is not None or samples is not None:
         times = _sample_times(t_eval, samples, t0, t, shape)
 
     report = Progress(progress, shape)
     try:
-        final_state, final_time, status, steps, stopped_by, states, hits, worst = _core.integrate(
-            compiled(model, _as_events(events)),
+        results = _core.integrate(
+            program,
             shape,
             state_shape,
             state,
             t,
             t0 if t0.size == 1 else np.ascontiguousarray(np.broadcast_to(t0, shape)),
-            _NOTHING,
+            parameters,
             _NOTHING if times is None else times,
             _MACHINE_TOLERANCE if tol is None else _tolerance(tol),
             math.inf if max_steps is None else _step_limit(max_steps),
+            stm,
+            flag("dense", dense),
             report,
         )
         report.finish()
     finally:
         report.close()
 
+    final_state, final_time, status, steps, stopped_by, states, matrices, hits, pieces, worst = (
+        results
+    )
     solution = Solution(shape, final_state, final_time, status, steps, stopped_by)
     if times is not None:
         solution._set(times=np.broadcast_to(times, (*shape, times.shape[-1])), states=states)
     if hits:
         solution._set(events=tuple(_hits(index, values, state_shape) for index, values in hits))
+    if stm:
+        solution._set(stm=matrices)
+    if pieces is not None:
+        solution._set(_dense=DenseOutput(pieces, steps, t0, final_time, final_state))
     return solution, worst
+
+
+def as_model(model: Model) -> Model:
+    if not isinstance(model, Model):
+        raise TypeError(f"model must be a model such as CR3BP(mu) or ODE(f, dim); got {model!r}")
+    return model
+
+
+def as_args(args: Sequence[ArrayLike]) -> Sequence[ArrayLike]:
+    if not isinstance(args, tuple | list):
+        raise TypeError(f"args must be a tuple, such as (drag,); got {reprlib.repr(args)}")
+    return args
+
+
+def _parameters(args: Sequence[ArrayLike], wanted: int, shape: Shape) -> tuple[Shape, Floats]:
+    """The shape with the arguments broadcast in, and their values for one row or for each."""
+    check_args(args, wanted)
+    arrays = {f"args[{i}]": floats(f"args[{i}]", value) for i, value in enumerate(args)}
+    shape = common_shape({"state and times": shape, **{n: a.shape for n, a in arrays.items()}})
+    shared = all(array.ndim == 0 for array in arrays.values())
+    values = np.empty((wanted,) if shared else (*shape, wanted))
+    for i, array in enumerate(arrays.values()):
+        values[..., i] = array
+    return shape, values
 
 
 def _tolerance(tol: float) -> float:

@@ -7,10 +7,11 @@ import math
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ..arguments import Floats, Shape
 from ..frozen import Frozen, FrozenArray
+from .dense import DenseOutput
 
 
 class Status(enum.IntEnum):
@@ -73,8 +74,11 @@ class Solution(FrozenArray):
     """The times of `t_eval` or `samples`, (..., n); None without them."""
     states: Floats | None = None
     """The states at `times`, (..., n, *state_shape); NaN where a trajectory did not pass."""
+    stm: Floats | None = None
+    """The derivative of `final_state` by the start, (..., d, d), with `stm=True`."""
     events: tuple[EventHits, ...] = ()
     """For each event, its `.index`, `.time` and `.state`."""
+    _dense: DenseOutput | None = None
     _final_time: Floats
     _status: NDArray[np.int8]
     _steps: NDArray[np.int64]
@@ -118,6 +122,17 @@ class Solution(FrozenArray):
     def stopped_by(self) -> Any:
         """The index of the terminal event that ended each trajectory, or -1."""
         return self._stopped_by[()]
+
+    def __call__(self, t: ArrayLike) -> Floats:
+        """The states at times `t`, which broadcast against `shape`. This needs `dense=True`.
+
+        >>> sol = ap.integrate(ap.ODE(lambda t, y: y, 1), [[1], [2]], 1, dense=True)
+        >>> sol(0.5).shape, sol(np.linspace(0, 1, 50)[:, None]).shape
+        ((2, 1), (50, 2, 1))
+        """
+        if self._dense is None:
+            raise ValueError("sol(t) needs integrate(..., dense=True)")
+        return self._dense(t)
 
     def _take(self, field: Any, index: Any) -> Any:
         if field is not self.events or not self.events:

@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 
 from .. import rows
 from .._core import Recurrence
-from ..arguments import Floats, common_shape, floats, states, vectors
+from ..arguments import Floats, states, vectors
 from ..tracing.recording import Inputs
-from .base import Model
+from .base import Model, check_args
 
 
 class RotatingFrame(Model):
@@ -72,14 +72,16 @@ class RotatingFrame(Model):
         """
         return self._field("jacobi", "state", states("state", state), 1)
 
-    def rhs(self, t: ArrayLike, state: ArrayLike) -> Floats:
+    def rhs(self, t: ArrayLike, state: ArrayLike, *args: ArrayLike) -> Floats:
         """The derivative of states (..., 6), in the form that SciPy's `solve_ivp` takes.
 
         >>> print(ap.CR3BP(0.5).rhs(0, [0, 0, 0, -1, 1, 0]))
         [-1.  1.  0.  2.  2.  0.]
         """
-        state = states("state", state)
-        return derivative_from(t, state, self.acceleration(state))
+        check_args(args, 0)
+        inputs = {"model": np.array(self._primaries), "state": states("state", state)}
+        derivative: Floats = rows.run("rhs", "rotating_rhs", inputs | rows.columns(t=t), [6])[0]
+        return derivative
 
     def to_inertial(self, state: ArrayLike, t: ArrayLike) -> Floats:
         """States (..., 6) at times t, in the barycentric frame that has these axes at t = 0.
@@ -133,7 +135,7 @@ class RotatingFrame(Model):
         result: Floats = rows.run(call, call, inputs, [6])[0]
         return result
 
-    def _fused(self) -> tuple[Recurrence, Sequence[float]]:
+    def _fused(self, stm: bool) -> tuple[Recurrence, Sequence[float]]:
         return Recurrence.rotating, self._primaries
 
     def _equations(self, inputs: Inputs) -> Sequence[Any]:
@@ -156,12 +158,3 @@ class RotatingFrame(Model):
 
     def _identity(self) -> tuple[Any, ...]:
         return self._primaries
-
-
-def derivative_from(t: ArrayLike, state: Floats, acceleration: Floats) -> Floats:
-    """For equations in which t does not appear. It still broadcasts."""
-    shape = common_shape({"t": floats("t", t).shape, "state": state.shape[:-1]})
-    derivative = np.empty((*shape, 6))
-    derivative[..., :3] = state[..., 3:]
-    derivative[..., 3:] = acceleration
-    return derivative

@@ -75,7 +75,7 @@ def stability_map(survey: MoonSurvey, *, ax: Axes | None = None) -> Axes:
 
 def _edges(centres: Floats) -> Floats:
     if len(centres) == 1:
-        return centres + np.array([-0.005, 0.005])
+        return np.array([centres[0] - 0.005, centres[0] + 0.005])
     middles = (centres[1:] + centres[:-1]) / 2
     edges: Floats = np.hstack([2 * centres[0] - middles[0], middles, 2 * centres[-1] - middles[-1]])
     return edges

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from .graph import Graph, Value, constant
+from .graph import ZERO, Graph, Value, constant
 from .tracer import Tracer
+
+Gradient = dict[int, Value]  # by direction; a missing one is zero
 
 # df/dx for each function, from its argument x and its value f.
 _SLOPES: dict[str, Callable[[Any, Any], Any]] = {
@@ -48,3 +50,26 @@ def partials(graph: Graph, index: int) -> list[tuple[int, Value]]:
         square = a * a + b * b
         return [(node.a, (b / square).value), (node.b, (-a / square).value)]
     return [(node.a, _SLOPES[node.op](a, f).value)]
+
+
+def gradients(
+    graph: Graph, outputs: Sequence[Value], seeds: Mapping[int, Gradient]
+) -> list[Gradient]:
+    """Forward differentiation. `seeds` gives the gradients of the input nodes that have one."""
+    needed = {value.node for value in outputs}
+    for index in range(max(needed), graph.inputs, -1):
+        if index in needed:
+            needed.update(graph.operands(index))
+    known = dict(seeds)
+    for index in sorted(needed):
+        if not any(operand in known for operand in graph.operands(index)):
+            continue
+        gradient = known[index] = {}
+        for operand, slope in partials(graph, index):
+            for direction, rate in known.get(operand, {}).items():
+                term = graph.multiply(slope, rate)
+                gradient[direction] = graph.add(gradient.get(direction, ZERO), term)
+    return [
+        {direction: graph.scale(factor, rate) for direction, rate in known.get(node, {}).items()}
+        for factor, node in outputs
+    ]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -32,12 +33,16 @@ class Inputs(NamedTuple):
         return self.t.graph
 
 
-class Recording(NamedTuple):
+@dataclass(frozen=True)
+class Recording:
     """It holds no function, so it pickles whatever it was made from."""
 
     nodes: tuple[Node, ...]
     outputs: tuple[Value, ...]
     parameters: int
+
+    def __hash__(self) -> int:
+        return hash((len(self.nodes), self.outputs))  # quick, as every call looks up its program
 
     def replay(self, inputs: Inputs) -> Tracers:
         """The outputs as tracers of another graph, which may hold other recordings too."""

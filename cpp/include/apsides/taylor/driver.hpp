@@ -4,8 +4,12 @@
 // With V = OneLane the same code runs a single trajectory.
 #pragma once
 
+#include <optional>
+
+#include "apsides/taylor/dense.hpp"
 #include "apsides/taylor/events.hpp"
 #include "apsides/taylor/sampler.hpp"
+#include "apsides/taylor/variations.hpp"
 
 namespace apsides::APSIDES_ISA {
 
@@ -24,7 +28,9 @@ class Driver {
         expansion_(problem.program.tape, problem.tolerance, std::move(fused)),
         events_(problem.program.events, expansion_),
         sampler_(problem, expansion_),
-        ticks_between_checks_(std::clamp(512 / problem.program.tape.slots, 1, 32)) {}
+        ticks_between_checks_(std::clamp(512 / problem.program.tape.slots, 1, 32)) {
+    if (problem.transition) variations_.emplace(expansion_.jacobian_terms());
+  }
 
   void run() {
     for (int lane = 0; lane < V::size; ++lane) refill(lane);
@@ -36,9 +42,13 @@ class Driver {
   Mask busy() const { return steps_ >= 0.0; }
 
   void step() {
-    expansion_.expand();
+    expansion_.expand(problem_.dense);
     const V elapsed = abs((expansion_.time.high - start_time_) / expansion_.unit);
-    const V log2_step = expansion_.log2_step(rough_log2(elapsed) - 30.0);
+    V log2_step = expansion_.log2_step(rough_log2(elapsed) - 30.0);
+    if (variations_) {
+      log2_step = min(log2_step, variations_->expand(expansion_.expand_jacobian(), expansion_.unit,
+                                                     expansion_.rule, lane_bits(busy())));
+    }
     const V to_end = expansion_.tau_at(end_time_);
     V tau = min(to_end, rough_exp2(max(log2_step, kLog2Broken)));
 
@@ -67,6 +77,12 @@ class Driver {
     if (!visited) expansion_.visit(tau);
     for (int i = 0; i < dim_; ++i) moving = moving & is_finite(expansion_.point.values[i]);
 
+    if (problem_.dense) {
+      for_each_lane(lane_bits(moving), [&](int lane) {
+        record_step(expansion_, lane, rows_[lane], recordings_.steps);
+      });
+    }
+    if (variations_) variations_->advance(tau, expansion_.rule.order, lane_bits(moving));
     expansion_.advance(tau, moving);
     steps_ = select(moving, steps_ + 1.0, steps_);
     expansion_.unit =
@@ -142,10 +158,15 @@ class Driver {
         problem_.status[row] = Status::invalid;
         problem_.time[row] = kNaN;
         std::fill_n(state, dim_, kNaN);
+        if (variations_) std::fill_n(transition_of(row), dim_ * dim_, kNaN);
         continue;
       }
       if (problem_.samples > 0) sampler_.start(lane, row, t0, span >= 0);
-      if (span == 0) continue;
+      if (variations_) variations_->matrices[lane].reset(dim_);
+      if (span == 0) {
+        if (variations_) variations_->matrices[lane].write(transition_of(row));
+        continue;
+      }
       expansion_.start(lane, state, problem_.parameters[row], t0, span);
       rows_[lane] = row;
       start_time_.set_lane(lane, t0);
@@ -165,10 +186,13 @@ class Driver {
     } else if (status != Status::done) {
       problem_.time[row] = expansion_.time.high.lane(lane);
     }
+    if (variations_) variations_->matrices[lane].write(transition_of(row));
     problem_.status[row] = status;
     problem_.steps[row] = static_cast<std::int64_t>(steps_.lane(lane));
     ++finished_;
   }
+
+  double* transition_of(std::size_t row) const { return problem_.transition + row * dim_ * dim_; }
 
   static bool all_finite(const double* values, int count) {
     return std::all_of(values, values + count, [](double x) { return std::isfinite(x); });
@@ -200,6 +224,7 @@ class Driver {
   Expansion<V> expansion_;
   EventTracker<V> events_;
   Sampler<V> sampler_;
+  std::optional<Variations<V>> variations_;
 
   std::size_t rows_[V::size]{};
   double hit_times_[V::size]{};

@@ -20,6 +20,10 @@ class FusedRecurrence {
   virtual void copy_orders(int first, int last, Series<V>* state) const = 0;
   // As in series.hpp.
   virtual void mean_slopes(int order, const V& tau, V* slopes) const = 0;
+
+  // For transition matrices: the terms, and the series of the slots that they name.
+  virtual std::vector<JacobianTerm> jacobian_terms() const = 0;
+  virtual const Series<V>* expand_jacobian(int order) = 0;
 };
 
 template <class V>
@@ -64,17 +68,25 @@ class Expansion {
     unit.set_lane(lane, std::copysign(length.value, span));
   }
 
-  void expand() {
+  // Only with `whole` is every order of the state sure to be in series().
+  void expand(bool whole) {
     if (fused_) {
       fused_->expand(state_series(), low_.data(), unit, rule.order);
       fused_->copy_orders(rule.order - 1, rule.order, state_series());
-      fused_->copy_orders(1, tape.events.empty() ? 1 : rule.order - 2, state_series());
+      fused_->copy_orders(1, whole || !tape.events.empty() ? rule.order - 2 : 1, state_series());
       if (tape.events.empty()) return;
     }
     visit_start();
     point.evaluate();
     // Events need the last order of the slots that they read; the equations do not.
     series_.expand(point.values, unit, rule.order, rule.order - (tape.events.empty() ? 1 : 0));
+  }
+
+  std::vector<JacobianTerm> jacobian_terms() const {
+    return fused_ ? fused_->jacobian_terms() : tape.jacobian;
+  }
+  const Series<V>* expand_jacobian() {
+    return fused_ ? fused_->expand_jacobian(rule.order) : &series(0);
   }
 
   // log2 of the longest step that keeps the tolerance. Limits that serve only to resolve events
@@ -174,6 +186,16 @@ class Expansion {
       mean_slopes<1>(&g, rule.order, tau, &slope);
       check(point.values[slot] - mul_add(tau, slope, g[0]), abs(g[0]) + reach(g, rule.order, tau),
             1.0, slot);
+    }
+    // A Jacobian's series stops an order sooner and converges more slowly, so only a gross
+    // mismatch counts.
+    for (const JacobianTerm& term : tape.jacobian) {
+      if (term.constant) continue;
+      const Series<V>& a = series(term.slot);
+      V slope;
+      mean_slopes<1>(&a, rule.order - 1, tau, &slope);
+      const V size = abs(a[0]) + reach(a, rule.order - 1, tau);
+      check(point.values[term.slot] - mul_add(tau, slope, a[0]), 0x1p12 * size, 1.0, term.slot);
     }
     return result;
   }

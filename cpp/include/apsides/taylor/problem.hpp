@@ -41,6 +41,7 @@ struct Program {
 struct Problem {
   const Program& program;
   double tolerance, max_steps;
+  bool dense;
 
   std::size_t rows;
   PerRow start_time, parameters;
@@ -53,6 +54,7 @@ struct Problem {
   std::int64_t* steps;
   std::int32_t* stopped_by;
   double* sample_states;
+  double* transition;  // null unless wanted
 
   // Trajectories finished, with fractions for those under way.
   mutable std::atomic<double> progress{0};
@@ -67,6 +69,10 @@ struct Records {
 // What one thread recorded.
 struct Recordings {
   std::vector<Records> hits;  // for each event: the time, then the state
+  Records steps;              // for dense output
 };
+
+// See dense.hpp.
+constexpr std::ptrdiff_t step_record_width(std::ptrdiff_t dim) { return 3 + (kMaxOrder + 2) * dim; }
 
 }  // namespace apsides

@@ -1,0 +1,74 @@
+// Values without an integration: of a tape's equations, and of dense output.
+#include "bindings/bindings.hpp"
+#include "dispatch/integrator.hpp"
+#include "dispatch/targets.hpp"
+
+namespace apsides {
+namespace {
+
+template <class T>
+using Packed = py::array_t<T, py::array::c_style>;
+
+// Runs work(first, count) over all rows, on every thread and open to Ctrl-C.
+void in_stretches(py::ssize_t rows, const std::function<void(std::size_t, std::size_t)>& work) {
+  constexpr std::size_t kStretch = 512;
+  const auto total = static_cast<std::size_t>(rows);
+  const auto body = [&](Worker& worker) {
+    for (std::size_t first; worker.keep_going() && (first = worker.claim(kStretch)) < total;) {
+      work(first, std::min(kStretch, total - first));
+    }
+  };
+  const py::gil_scoped_release no_gil;
+  const KeepFloatFlags flags;
+  share_rows(total, body, check_signals);
+}
+
+Packed<double> evaluate(const Program& program, const Packed<double>& inputs) {
+  const Tape& tape = program.tape;
+  const py::ssize_t width = tape.dim + 1 + tape.parameters, results = std::ssize(tape.derivatives);
+  if (inputs.ndim() != 2 || inputs.shape(1) != width)
+    throw py::value_error("the inputs do not fit");
+  Packed<double> outputs({inputs.shape(0), results});
+  const double* in = inputs.data();
+  double* out = outputs.mutable_data();
+  in_stretches(inputs.shape(0), [&](std::size_t first, std::size_t count) {
+    kernels<IntegratorKernels>().evaluate(tape, in + first * width, count, out + first * results);
+  });
+  return outputs;
+}
+
+Packed<double> interpolate(const Packed<double>& records, int dim,
+                           const Packed<std::int64_t>& first, const Packed<std::int64_t>& count,
+                           const Packed<double>& t) {
+  const py::ssize_t rows = t.size();
+  const std::int64_t *firsts = first.data(), *counts = count.data();
+  bool fits = dim > 0 && records.ndim() == 2 && records.shape(1) == step_record_width(dim) &&
+              first.size() == rows && count.size() == rows;
+  for (py::ssize_t i = 0; fits && i < rows; ++i) {
+    fits = firsts[i] >= 0 && counts[i] >= 0 && counts[i] <= records.shape(0) - firsts[i];
+  }
+  if (!fits) throw py::value_error("the records do not fit");
+  Packed<double> states({rows, py::ssize_t{dim}});
+  const double *all = records.data(), *times = t.data();
+  double* out = states.mutable_data();
+  in_stretches(rows, [&](std::size_t begin, std::size_t length) {
+    const auto state_at = kernels<IntegratorKernels>().state_from_records;
+    for (std::size_t i = begin; i < begin + length; ++i) {
+      if (counts[i] == 0) {
+        std::fill_n(out + i * dim, dim, std::numeric_limits<double>::quiet_NaN());
+      } else {
+        state_at(all + firsts[i] * step_record_width(dim), counts[i], dim, times[i], out + i * dim);
+      }
+    }
+  });
+  return states;
+}
+
+}  // namespace
+
+void bind_evaluate(py::module_& module) {
+  module.def("evaluate", evaluate);
+  module.def("interpolate", interpolate);
+}
+
+}  // namespace apsides

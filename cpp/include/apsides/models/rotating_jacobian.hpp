@@ -1,0 +1,87 @@
+// The Taylor series of the force's gradient in the rotating frame, for transition matrices.
+//
+// In the symbols of rotating_series.hpp, with w_i = -3 g_i / s_i, the gradient of gravity is the
+// sum of g_i I + w_i d_i d_i^T. Writing d_i = r + x_i e_x brings it down to three convolutions.
+#pragma once
+
+#include "apsides/models/packing.hpp"
+#include "apsides/taylor/series.hpp"
+
+namespace apsides::APSIDES_ISA {
+
+// What a step's recurrence leaves behind.
+template <class V>
+struct RotatingSeries {
+  using Triple = typename Packing<V>::Triple;
+  using Duo = typename Packing<V>::Duo;
+
+  Duo x, inverse_square;  // at order zero, from each body
+  Triple first_term;      // what multiplies r_k in the force: g_0, with the centrifugal term
+  Triple r[kMaxOrder + 1], v[kMaxOrder + 1];
+  Duo half_squares[kMaxOrder], g[kMaxOrder];
+  V both_g[kMaxOrder];
+
+  // s_k / 2. Stored backwards, so that a convolution reads both of its series forwards.
+  APSIDES_INLINE Duo& half_square(int k) { return half_squares[kMaxOrder - 1 - k]; }
+};
+
+template <class V>
+class RotatingJacobian {
+  using Pack = Packing<V>;
+  using Triple = typename Pack::Triple;
+  using Duo = typename Pack::Duo;
+  enum Entry { xx, yy, zz, xy, yz, xz, one };
+
+ public:
+  RotatingJacobian() { entries_[one][0] = 1.0; }
+
+  static std::vector<JacobianTerm> terms(double omega) {
+    return {{0, 3, one, true, 1},         {1, 4, one, true, 1},          {2, 5, one, true, 1},
+            {3, 0, xx, false, 1},         {3, 1, xy, false, 1},          {3, 2, xz, false, 1},
+            {3, 4, one, true, 2 * omega}, {4, 0, xy, false, 1},          {4, 1, yy, false, 1},
+            {4, 2, yz, false, 1},         {4, 3, one, true, -2 * omega}, {5, 0, xz, false, 1},
+            {5, 1, yz, false, 1},         {5, 2, zz, false, 1}};
+  }
+
+  // Orders below `order` of the slots that `terms` name.
+  const Series<V>* expand(RotatingSeries<V>& step, int order) {
+    Duo w[kMaxOrder];
+    V both_w[kMaxOrder];
+    Triple for_diagonal[kMaxOrder], for_others[kMaxOrder], shuffled_r[kMaxOrder];
+    for (int k = 0; k < order; ++k) {
+      Duo quotient = 1.5 * step.g[k];
+      Triple pull = Pack::spread(0.0);
+      for (int j = 0; j < k; ++j) {
+        quotient = mul_add(w[j], step.half_square(k - j), quotient);
+        pull = mul_add(Pack::spread(both_w[j]), step.r[k - j], pull);
+      }
+      w[k] = quotient * (-2.0 * step.inverse_square);
+      both_w[k] = Pack::total(w[k]);
+      // The sum of w_i d_i.
+      const V offset = Pack::total(w[k] * step.x);
+      const Vec3<V> u = Pack::unpack(mul_add(Pack::spread(both_w[k]), step.r[0], pull));
+      const Vec3<V> r = Pack::unpack(step.r[k]);
+      for_diagonal[k] = Pack::triple(mul_add(2.0, offset, u.x), u.y, u.z);
+      for_others[k] = Pack::triple(u.x + offset, u.y, u.x + offset);
+      shuffled_r[k] = Pack::triple(r.y, r.z, r.z);
+
+      Triple diagonal = k == 0 ? step.first_term : Pack::spread(step.both_g[k]);
+      Triple others = Pack::spread(0.0);
+      for (int j = 0; j <= k; ++j) {
+        diagonal = mul_add(for_diagonal[j], step.r[k - j], diagonal);
+        others = mul_add(for_others[j], shuffled_r[k - j], others);
+      }
+      for (int i = 0; i < 3; ++i) {
+        entries_[xx + i][k] = Pack::unpack(diagonal)[i];
+        entries_[xy + i][k] = Pack::unpack(others)[i];
+      }
+      entries_[xx][k] = entries_[xx][k] + Pack::total(w[k] * step.x * step.x);
+    }
+    return entries_;
+  }
+
+ private:
+  Series<V> entries_[7];
+};
+
+}  // namespace apsides::APSIDES_ISA
