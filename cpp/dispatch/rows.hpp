@@ -34,6 +34,7 @@ struct RowKernel {
 struct KeplerKernels : std::span<const RowKernel> {};
 struct TwoBodyKernels : std::span<const RowKernel> {};
 struct TransferKernels : std::span<const RowKernel> {};
+struct TideKernels : std::span<const RowKernel> {};
 struct ModelKernels : std::span<const RowKernel> {};
 
 // The kernel of that name, for the active target.

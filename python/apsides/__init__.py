@@ -17,10 +17,23 @@ from .kepler import (
 )
 from .models.base import Model
 from .models.cr3bp import CR3BP
+from .models.er3bp import ER3BP
+from .models.hill import Hill
 from .models.ode import ODE
 from .models.planet_frame import PlanetFrame
 from .runtime import get_num_threads, set_num_threads, simd_target
+from .threebody.periodic.corrector import ConvergenceError
+from .threebody.periodic.family import orbit_family
+from .threebody.periodic.orbit import PeriodicOrbit, periodic_orbit
+from .threebody.roche import roche_lobe_radius, roche_lobe_surface
 from .threebody.survey import MoonSurvey, moon_survey
+from .threebody.tides import (
+    equilibrium_tide,
+    hill_radius,
+    roche_limit,
+    tidal_acceleration,
+    tidal_tensor,
+)
 from .twobody.flyby import Flyby, flyby
 from .twobody.lambert import lambert
 from .twobody.orbit import Orbit
@@ -33,13 +46,17 @@ __version__ = "0.1.0"
 
 __all__ = [
     "CR3BP",
+    "ER3BP",
     "ODE",
     "ApsidesWarning",
+    "ConvergenceError",
     "Event",
     "Flyby",
+    "Hill",
     "Model",
     "MoonSurvey",
     "Orbit",
+    "PeriodicOrbit",
     "PlanetFrame",
     "Solution",
     "Status",
@@ -49,9 +66,11 @@ __all__ = [
     "constants",
     "deflection_angle",
     "eccentric_anomaly",
+    "equilibrium_tide",
     "events",
     "flyby",
     "get_num_threads",
+    "hill_radius",
     "hohmann",
     "hyperbolic_anomaly",
     "integrate",
@@ -59,13 +78,20 @@ __all__ = [
     "mean_anomaly",
     "megno",
     "moon_survey",
+    "orbit_family",
     "parabolic_anomaly",
+    "periodic_orbit",
     "plot",
     "propagate",
     "propagate_stm",
+    "roche_limit",
+    "roche_lobe_radius",
+    "roche_lobe_surface",
     "rutherford_cross_section",
     "set_num_threads",
     "simd_target",
+    "tidal_acceleration",
+    "tidal_tensor",
     "true_anomaly",
     "true_anomaly_partials",
     "true_anomaly_sincos",

@@ -115,6 +115,8 @@ def test_sums_keep_their_order_of_rounding():
     assert model.rhs(0, [1e20, 1e20, 1]).tolist() == [1, 0, 0]
 
 
-def test_a_parameter_as_a_whole_exponent_takes_any_base():
+def test_a_parameter_as_exponent_needs_a_positive_base():
     model = ap.ODE(lambda t, y, n: y**n, 1)
-    np.testing.assert_allclose(model.rhs(0, [[-2], [0], [2]], 3)[:, 0], [-8, 0, 8], rtol=1e-15)
+    with pytest.warns(ap.ApsidesWarning, match="2 of 3 rows"):
+        rates = model.rhs(0, [[-2], [0], [2]], 3)[:, 0]
+    np.testing.assert_allclose(rates, [np.nan, np.nan, 8], rtol=1e-15)

@@ -54,10 +54,10 @@ def megno(
     start[..., :dim] = state.reshape(*leading, dim)
     start[..., dim : 2 * dim] = direction / np.linalg.norm(direction)
 
-    options = {"tol": tol, "max_steps": max_steps, "progress": progress}
+    options: dict[str, Any] = {"tol": tol, "max_steps": max_steps, "progress": progress}
     sol, _ = integrate_quietly(
         _WithGrowth(model), start, t, args=(*args, _HEAD_START * t), **options
-    )  # type: ignore[arg-type]
+    )
     problems = {cause: sol._status == status for status, cause in FAILURES.items()}
     problems["t is zero"] = np.broadcast_to(t == 0, sol.shape)
     warn_of_faults("megno", faults_where(problems), sol.shape)

@@ -3,14 +3,20 @@
 from __future__ import annotations
 
 import re
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from ..arguments import number, one_of
-from .rotating import RotatingFrame
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arguments import Floats, number, one_of, states
+from .primaries import TwoPrimaries
 from .systems import SYSTEMS
 
+if TYPE_CHECKING:
+    from .planet_frame import PlanetFrame
 
-class CR3BP(RotatingFrame):
+
+class CR3BP(TwoPrimaries):
     """The circular restricted three-body problem, barycentric and dimensionless.
 
     `mu`, in (0, 0.5], is the smaller body's share of the mass. The bodies lie at (-mu, 0, 0) and
@@ -35,7 +41,7 @@ class CR3BP(RotatingFrame):
         allowed = "in (0, 0.5], the smaller body's share of the total mass"
         mu = number("mu", mu, allowed, lambda x: 0 < x <= 0.5)
         self._set(mu=mu)
-        self._place(1 - mu, mu, 1.0, shift=-mu, axis=0.0)
+        self._place(1 - mu, mu, 1.0, shift=-mu, axis=0.0, small=1)
 
     @classmethod
     def named(cls, name: str) -> CR3BP:
@@ -62,8 +68,40 @@ class CR3BP(RotatingFrame):
         )
         return model
 
-    def _second_is_smaller(self) -> bool:
-        return True  # by convention at equal masses too
+    def to_physical(self, state: ArrayLike) -> Floats:
+        """A named system's states (..., 6) in km and km/s, in the same rotating axes.
+
+        >>> print(ap.CR3BP.named("earth-moon").to_physical([1, 0, 0, 0, 1, 0])[4].round(3))
+        1.018
+        """
+        return states("state", state) * self._state_units()
+
+    def from_physical(self, state: ArrayLike) -> Floats:
+        """The inverse of `to_physical`.
+
+        >>> print(ap.CR3BP.named("pluto-charon").from_physical([9800, 0, 0, 0, 0, 0])[0])
+        0.5
+        """
+        return states("state", state) / self._state_units()
+
+    def planet_frame(self) -> PlanetFrame:
+        """The same system centred on the smaller body: in km and s if named, else in these units.
+
+        Its `from_cr3bp` and `to_cr3bp` convert states.
+
+        >>> ap.CR3BP(0.25).planet_frame()
+        PlanetFrame(gm_star=0.75, gm_planet=0.25, a=1.0)
+        """
+        from .planet_frame import PlanetFrame
+
+        length, time = self.length_unit or 1.0, self.time_unit or 1.0
+        total = length**3 / time**2
+        return PlanetFrame((1 - self.mu) * total, self.mu * total, length)
+
+    def _state_units(self) -> Floats:
+        if self.length_unit is None or self.time_unit is None:
+            raise ValueError(f"{self!r} has no km or seconds; use a system of CR3BP.named")
+        return np.repeat([self.length_unit, self.length_unit / self.time_unit], 3)
 
     def _identity(self) -> tuple[Any, ...]:
         return self.mu, self.name

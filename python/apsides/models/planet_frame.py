@@ -4,11 +4,17 @@ from __future__ import annotations
 
 import math
 
-from ..arguments import positive
-from .rotating import RotatingFrame
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import rows
+from ..arguments import Floats, positive, states, vectors
+from .cr3bp import CR3BP
+from .hill import Hill
+from .primaries import TwoPrimaries
 
 
-class PlanetFrame(RotatingFrame):
+class PlanetFrame(TwoPrimaries):
     """The planet at the origin and the star at (+a, 0, 0), in the caller's units.
 
     The frame turns about +z at `omega` = sqrt((gm_star + gm_planet) / a**3). Near the planet the
@@ -27,7 +33,8 @@ class PlanetFrame(RotatingFrame):
         gm_star, gm_planet = positive("gm_star", gm_star), positive("gm_planet", gm_planet)
         a = positive("a", a)
         self._set(gm_star=gm_star, gm_planet=gm_planet, a=a)
-        self._place(gm_planet, gm_star, a, shift=0.0, axis=a * (gm_star / (gm_star + gm_planet)))
+        axis = a * (gm_star / (gm_star + gm_planet))
+        self._place(gm_planet, gm_star, a, shift=0.0, axis=axis, small=int(gm_star < gm_planet))
         positive("(gm_star + gm_planet) / a**3", self.omega**2)
 
     @property
@@ -39,6 +46,60 @@ class PlanetFrame(RotatingFrame):
     def hill_radius(self) -> float:
         """(gm_planet / (3 omega**2)) ** (1/3)."""
         return self.a * math.pow(self.gm_planet / (3 * (self.gm_star + self.gm_planet)), 1 / 3)
+
+    def hill(self) -> Hill:
+        """The tidal limit of this frame. `hill_residual` is what it leaves out.
+
+        >>> ap.PlanetFrame(3, 1, 1).hill()
+        Hill(gm_planet=1.0, omega=2.0)
+        """
+        return Hill(self.gm_planet, self.omega)
+
+    def hill_residual(self, r: ArrayLike) -> Floats:
+        """`force(r)` less `hill().force(r)`, (..., 3), without the planet's pull that both share.
+
+        >>> print(ap.PlanetFrame(1, 1e-15, 1).hill_residual([1e-3, 0, 0])[0].round(8))
+        3e-06
+        """
+        r = vectors("r", r)
+        inputs = {"r": r, "star": np.array([-self.a, 0, 0, self.gm_star])}
+        tide: Floats = rows.run(
+            "hill_residual", "tidal_acceleration", inputs, [3], ["r is at the star"]
+        )[0]
+        return tide - self.omega**2 * np.array([2, -1, -1]) * np.where(np.isnan(tide), 0, r)
+
+    def cr3bp(self) -> CR3BP:
+        """The same system, barycentric and dimensionless. Its unit of time is 1 / `omega`.
+
+        >>> ap.PlanetFrame(3, 1, 7).cr3bp()
+        CR3BP(mu=0.25)
+        """
+        return CR3BP(self._mass_ratio())
+
+    def to_cr3bp(self, state: ArrayLike) -> Floats:
+        """States (..., 6) in the frame and units of `cr3bp()`.
+
+        >>> print(ap.PlanetFrame(3, 1, 2).to_cr3bp([1, 0, 1, 0, 0, 0]) + 0)
+        [0.25 0.   0.5  0.   0.   0.  ]
+        """
+        units, planet = self._cr3bp_axes()
+        return states("state", state) / units + planet
+
+    def from_cr3bp(self, state: ArrayLike) -> Floats:
+        """The inverse of `to_cr3bp`.
+
+        >>> print(ap.PlanetFrame(3, 1, 2).from_cr3bp([-0.25, 0, 0, 0, 0, 0])[0])  # the star
+        2.0
+        """
+        units, planet = self._cr3bp_axes()
+        return (states("state", state) - planet) * units
+
+    def _cr3bp_axes(self) -> tuple[Floats, Floats]:
+        """The CR3BP's signed unit of each component, and the planet's state in it."""
+        outward, mu = self._outward(), self._mass_ratio()
+        lengths = np.array([outward, outward, self.a])
+        planet = np.array([1 - mu if outward < 0 else -mu, 0, 0, 0, 0, 0])
+        return np.concatenate([lengths, lengths * self.omega]), planet
 
     def __repr__(self) -> str:
         return f"PlanetFrame(gm_star={self.gm_star!r}, gm_planet={self.gm_planet!r}, a={self.a!r})"

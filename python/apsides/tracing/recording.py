@@ -76,7 +76,7 @@ def record(
         result = function(inputs.t, inputs.state, *inputs.parameters)
     except TraceError as error:
         raise TraceError(f"{name}: {error}").with_traceback(error.__traceback__) from None
-    except (TypeError, ValueError, IndexError) as error:
+    except (TypeError, ValueError, IndexError, AttributeError) as error:
         if (explanation := explained(error)) is None:
             raise
         raise TraceError(f"{name}: {explanation}") from error

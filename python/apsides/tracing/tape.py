@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -77,7 +78,7 @@ def _are_quadratic(graph: Graph, dim: int, values: Sequence[Value]) -> bool:
 def evaluate_quietly(
     program: _core.Program, columns: Mapping[str, Floats]
 ) -> tuple[Floats, Floats]:
-    """The derivatives, and the inputs side by side. `columns` are the state, time and parameters."""
+    """The derivatives, and the inputs side by side. `columns` are state, time and parameters."""
     shape = common_shape({name: array.shape[:-1] for name, array in columns.items()})
     table = np.empty((*shape, sum(array.shape[-1] for array in columns.values())))
     first = 0
@@ -94,7 +95,7 @@ def evaluate(call: str, program: _core.Program, columns: Mapping[str, Floats]) -
     if not (np.isfinite(results).all() and np.isfinite(table).all()):
         missing, infinite = np.isnan(table).any(axis=-1), np.isinf(table).any(axis=-1)
         failed = ~np.isfinite(results).all(axis=-1)
-        causes = {
+        causes: dict[str, Any] = {
             "an input is infinite": infinite & ~missing,
             "the result is not finite": failed & ~infinite & ~missing,
         }

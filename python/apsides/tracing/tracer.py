@@ -42,6 +42,9 @@ _CORNER = (
 )
 
 
+_NO_ATTRIBUTE = "a traced number has no attribute"
+
+
 def _refusal(reason: str) -> Callable[..., NoReturn]:
     def refuse(*_: object, **__: object) -> NoReturn:
         raise TraceError(f"cannot trace {reason}")
@@ -92,6 +95,7 @@ class Tracer:
     __float__ = __complex__ = _refusal(_PLAIN_FLOAT)
     __int__ = __index__ = __round__ = __floor__ = __ceil__ = __trunc__ = _refusal(_LOOK_UP)
     __floordiv__ = __rfloordiv__ = __mod__ = __rmod__ = __hash__ = _refusal(_LOOK_UP)
+    __divmod__ = __rdivmod__ = rint = _refusal(_LOOK_UP)
     __abs__ = fabs = _refusal(_CORNER)
 
     def __neg__(self) -> Any:
@@ -100,12 +104,14 @@ class Tracer:
     def __pos__(self) -> Tracer:
         return self
 
+    real = property(__pos__)
+
     def __repr__(self) -> str:
         return "<traced number>"
 
     def __getattr__(self, name: str) -> Any:
         if name not in _FUNCTIONS:
-            raise AttributeError(f"a traced number has no attribute {name!r}")
+            raise AttributeError(f"{_NO_ATTRIBUTE} {name!r}")
         return lambda *others: _FUNCTIONS[name](self, *others)
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
@@ -182,7 +188,14 @@ def explained(error: Exception) -> Exception | None:
         return TraceError(f"cannot trace {_PLAIN_FLOAT}")
     if isinstance(error, IndexError) and "only integers" in message:
         return TraceError(f"cannot trace {_LOOK_UP}")
-    if "has no callable" in message or "not supported for the input types" in message:
+    if _NO_ATTRIBUTE in message:
+        return TraceError(f"cannot trace {_unknown(f'that failed ({message})')}")
+    of_array = (
+        "has no callable",
+        "not supported for the input types",
+        "'float' object has no attribute",
+    )
+    if any(phrase in message for phrase in of_array):
         return TraceError(
             f"cannot trace this function of an array ({message}). Apply it to one element at a time"
         )

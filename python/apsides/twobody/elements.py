@@ -60,6 +60,7 @@ def of_elements(**given: ArrayLike) -> Fields:
         p = q * (sign + e)
     problems = {
         NO_GM: gm == 0,
+        "gm or e is infinite": np.isinf(gm) | np.isinf(e),
         "e is negative": e < 0,
         "repulsion (gm < 0) needs e >= 1": (gm < 0) & (e < 1),
         **size_problems,
@@ -82,11 +83,26 @@ def of_encounter(gm: ArrayLike, b: ArrayLike, v_inf: ArrayLike) -> Fields:
         fields |= {"_beta": -v_inf * v_inf, **dict.fromkeys(ANGLES, np.zeros(()))}
     problems = {
         NO_GM: gm == 0,
+        "an input is infinite": np.isinf(gm) | np.isinf(b) | np.isinf(v_inf),
         "b is negative": b < 0,
         "v_inf must be positive": v_inf <= 0,
         "b = 0 falls into the centre": (b == 0) & (gm > 0),
     }
     return located("Orbit.from_encounter", fields, "time_from_periapsis", np.zeros(()), problems)
+
+
+def of_apsides(gm: Floats, near: Floats, far: Floats, argp: Floats, true_anomaly: Floats) -> Fields:
+    """Ellipses in the xy plane. A rounded e would misplace a distant apoapsis."""
+    a = near / 2 + far / 2
+    fields = {
+        "gm": gm,
+        "q": near,
+        "e": (far - near) / 2 / a,
+        "_beta": gm / a,
+        "p": near * (far / a),
+    }
+    fields |= {"inc": np.zeros(()), "raan": np.zeros(()), "argp": argp}
+    return located("trajectory", fields, "true_anomaly", true_anomaly, {})
 
 
 def located(call: str, orbit: Fields, meaning: str, where: Floats, problems: Problems) -> Fields:

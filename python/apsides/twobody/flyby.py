@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from .. import rows
 from ..arguments import Floats, positive, vectors, whole_number
+from ..bad_rows import faults_where, warn_of_faults
 from ..frozen import FrozenArray
 from .propagate import propagate
 
@@ -47,10 +48,12 @@ class Flyby(FrozenArray):
         """
         reach = np.arcsinh(positive("extent", extent))
         phases = np.sinh(np.linspace(-reach, reach, whole_number("samples", samples, least=2)))
-        with np.errstate(divide="ignore", invalid="ignore"):  # `propagate` reports a zero periapsis
-            speed = np.sqrt(self.v_inf**2 + 2 * self.gm / self.periapsis)
-            sizes = np.repeat(np.stack([self.periapsis, np.nan_to_num(speed)], axis=-1), 3, axis=-1)
-            times = np.asarray(np.maximum(self.periapsis, 1e-300) / np.maximum(speed, self.v_inf))
+        at_centre = {"a periapsis of zero is at the centre": np.asarray(self.periapsis == 0)}
+        warn_of_faults("Flyby.trajectory", faults_where(at_centre), self.shape)
+        periapsis = np.where(self.periapsis > 0, self.periapsis, np.nan)
+        speed = np.sqrt(np.maximum(self.v_inf**2 + 2 * self.gm / periapsis, 0))
+        sizes = np.repeat(np.stack([periapsis, speed], axis=-1), 3, axis=-1)
+        times = np.asarray(periapsis / np.maximum(speed, self.v_inf))
         closest = (sizes * self._directions)[..., None, :]
         return propagate(closest, times[..., None] * phases, np.asarray(self.gm)[..., None])
 

@@ -29,8 +29,8 @@ def _derived(formula: Callable[[Orbit], Any]) -> Any:
 class Orbit(FrozenArray):
     """A body's conic about a point mass at the origin, or an array of them, in any units.
 
-    Make one with `from_state`, `from_elements` or `from_encounter`. Where an angle is undefined,
-    an equatorial orbit has `raan` = 0 and a circular one `argp` = 0.
+    Make one with `from_state`, `from_elements` or `from_encounter`. From a state, an equatorial
+    orbit gets `raan` = 0 and a circular one `argp` = 0.
 
     >>> orbit = ap.Orbit.from_elements(1.0, a=2.0, e=[0.0, 0.5], mean_anomaly=1.0)
     >>> print(orbit.apoapsis, orbit[1].kind)

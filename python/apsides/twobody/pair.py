@@ -61,6 +61,7 @@ class TwoBody(Frozen):
         """
         s1, s2 = _pair_of_states(s1=s1, s2=s2)
         dt = floats("dt", dt)
+        common_shape({"s1": s1.shape[:-1], "s2": s2.shape[:-1], "dt": dt.shape})
         with np.errstate(invalid="ignore", over="ignore"):  # `propagate` reports such rows
             relative = s2 - s1
             change = propagate(relative, dt, self.gm) - relative

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from .. import rows
 from ..arguments import Floats, whole_number
 from ..frozen import FrozenArray
-from .orbit import Orbit
+from .elements import of_apsides
 
 _NOT_POSITIVE = "r1, r2 and gm must be positive"
 
@@ -45,10 +45,9 @@ class Transfer(FrozenArray):
         start, end = self.radii[..., leg], self.radii[..., leg + 1]
         near, far = np.minimum(start, end), np.maximum(start, end)
         periapsis = np.pi * (leg + (start > end))
-        e = (far - near) / (far + near)
         gm = np.asarray(self.gm)[..., None]
-        place = {"argp": periapsis, "true_anomaly": angle - periapsis}
-        return np.array(Orbit.from_elements(gm, q=near, e=e, **place).state)
+        states: Floats = of_apsides(gm, near, far, periapsis, angle - periapsis)["state"]
+        return states
 
     def __repr__(self) -> str:
         if self.shape:

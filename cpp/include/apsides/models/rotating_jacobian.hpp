@@ -49,28 +49,27 @@ class RotatingJacobian {
     V both_w[kMaxOrder];
     Triple for_diagonal[kMaxOrder], for_others[kMaxOrder], shuffled_r[kMaxOrder];
     for (int k = 0; k < order; ++k) {
+      const Vec3<V> r = Pack::unpack(step.r[k]);
+      shuffled_r[k] = Pack::triple(r.y, r.z, r.z);
       Duo quotient = 1.5 * step.g[k];
       Triple pull = Pack::spread(0.0);
+      Triple diagonal = k == 0 ? step.first_term : Pack::spread(step.both_g[k]), others = pull;
       for (int j = 0; j < k; ++j) {
         quotient = mul_add(w[j], step.half_square(k - j), quotient);
         pull = mul_add(Pack::spread(both_w[j]), step.r[k - j], pull);
+        diagonal = mul_add(for_diagonal[j], step.r[k - j], diagonal);
+        others = mul_add(for_others[j], shuffled_r[k - j], others);
       }
       w[k] = quotient * (-2.0 * step.inverse_square);
       both_w[k] = Pack::total(w[k]);
       // The sum of w_i d_i.
       const V offset = Pack::total(w[k] * step.x);
       const Vec3<V> u = Pack::unpack(mul_add(Pack::spread(both_w[k]), step.r[0], pull));
-      const Vec3<V> r = Pack::unpack(step.r[k]);
       for_diagonal[k] = Pack::triple(mul_add(2.0, offset, u.x), u.y, u.z);
       for_others[k] = Pack::triple(u.x + offset, u.y, u.x + offset);
-      shuffled_r[k] = Pack::triple(r.y, r.z, r.z);
-
-      Triple diagonal = k == 0 ? step.first_term : Pack::spread(step.both_g[k]);
-      Triple others = Pack::spread(0.0);
-      for (int j = 0; j <= k; ++j) {
-        diagonal = mul_add(for_diagonal[j], step.r[k - j], diagonal);
-        others = mul_add(for_others[j], shuffled_r[k - j], others);
-      }
+      diagonal = mul_add(for_diagonal[k], step.r[0], diagonal);
+      others = mul_add(for_others[k], shuffled_r[0], others);
+      APSIDES_UNROLL
       for (int i = 0; i < 3; ++i) {
         entries_[xx + i][k] = Pack::unpack(diagonal)[i];
         entries_[xy + i][k] = Pack::unpack(others)[i];
@@ -81,7 +80,7 @@ class RotatingJacobian {
   }
 
  private:
-  Series<V> entries_[7];
+  Series<V> entries_[7]{};
 };
 
 }  // namespace apsides::APSIDES_ISA

@@ -122,6 +122,15 @@ APSIDES_INLINE Double8 select(Mask<8> mask, Double8 yes, Double8 no) {
 APSIDES_INLINE unsigned lane_bits(Mask<8> mask) { return mask; }
 #endif
 
+// Stops the compiler from loading a value again for each of its uses.
+template <class R>
+APSIDES_INLINE R held_in_register(R a) {
+#if defined(__SSE2__)
+  asm("" : "+v"(a));
+#endif
+  return a;
+}
+
 // Between two full registers of doubles and one of floats.
 using Doubles = Vector<double, kWidth>;
 using Floats = Vector<float, 2 * kWidth>;

@@ -29,7 +29,9 @@ class Driver {
         events_(problem.program.events, expansion_),
         sampler_(problem, expansion_),
         ticks_between_checks_(std::clamp(512 / problem.program.tape.slots, 1, 32)) {
-    if (problem.transition) variations_.emplace(expansion_.jacobian_terms());
+    if (problem.transition)
+      variations_.emplace(expansion_.jacobian_terms(),
+                          problem.program.recurrence != Recurrence::tape);
   }
 
   void run() {
@@ -45,11 +47,13 @@ class Driver {
     expansion_.expand(problem_.dense);
     const V elapsed = abs((expansion_.time.high - start_time_) / expansion_.unit);
     V log2_step = expansion_.log2_step(rough_log2(elapsed) - 30.0);
-    if (variations_) {
-      log2_step = min(log2_step, variations_->expand(expansion_.expand_jacobian(), expansion_.unit,
-                                                     expansion_.rule, lane_bits(busy())));
-    }
     const V to_end = expansion_.tau_at(end_time_);
+    if (variations_) {
+      const V limit = variations_->expand(expansion_.expand_jacobian(), expansion_.unit,
+                                          expansion_.rule, expansion_.tolerance,
+                                          min(log2_step, rough_log2(to_end)), lane_bits(busy()));
+      log2_step = min(log2_step, limit);
+    }
     V tau = min(to_end, rough_exp2(max(log2_step, kLog2Broken)));
 
     // A step that the elapsed time cannot resolve marks a singularity.

@@ -40,7 +40,12 @@ class Expansion {
         fused_(std::move(fused)),
         low_(tape.dim, V(0.0)),
         slopes_(tape.dim),
-        rates_(tape.dim) {}
+        rates_(tape.dim) {
+    for (const Instruction& step : tape.values) {
+      const bool saturates = step.op == Op::exp || step.op == Op::expm1 || step.op == Op::tanh;
+      if (saturates) exponents_.push_back(step.a);
+    }
+  }
 
   const Tape& tape;
   const StepRule rule;
@@ -109,6 +114,7 @@ class Expansion {
       accurate = select(step > kLog2Broken, accurate, step);
       resolved = min(resolved, min(step, rule.log2_radius(series(slot))));
     }
+    for (const int slot : exponents_) resolved = min(resolved, rule.log2_approach(series(slot)));
     return min(accurate, max(resolved, log2_floor));
   }
 
@@ -203,6 +209,7 @@ class Expansion {
   TapeSeries<V> series_;
   std::unique_ptr<FusedRecurrence<V>> fused_;
   std::vector<V> low_, slopes_, rates_;
+  std::vector<int> exponents_;  // slots
 };
 
 }  // namespace apsides::APSIDES_ISA

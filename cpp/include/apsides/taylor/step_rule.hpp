@@ -65,6 +65,19 @@ class StepRule {
     return select(vanishes(min(head, tail)), kLog2Unlimited, radius);
   }
 
+  // The longest step on which an exponent moves by 4 at most, or by half of itself. Far from its
+  // switch, a tanh or exp is constant to the last bit, and its own series gives no warning.
+  template <class V>
+  APSIDES_INLINE V log2_approach(const Series<V>& exponent) const {
+    const V allowed = rough_log2(max(abs(exponent[0]), 8.0)) - 1.0;
+    V longest = kLog2Unlimited;
+    APSIDES_UNROLL
+    for (int k = 1; k <= 5; ++k) {
+      longest = min(longest, (allowed - k - rough_log2(exponent[k])) * inverse_[k]);
+    }
+    return longest;
+  }
+
  private:
   template <class V>
   APSIDES_INLINE static MaskOf<V> vanishes(const V& log2_size) {

@@ -42,9 +42,8 @@ template <class V>
   const auto [sinh_less_x, cosh_less_one] = hyperbolic_excess(size);
   const V sinh = times_sign(size + sinh_less_x, a);
   if (op == Op::expm1) return select(a > -1.0, sinh + cosh_less_one, exp(a) - 1.0);
-  return op == Op::sinh   ? sinh
-         : op == Op::cosh ? 1.0 + cosh_less_one
-                          : sinh / (1.0 + cosh_less_one);
+  if (op == Op::tanh) return select(size > 19.5, times_sign(1.0, a), sinh / (1.0 + cosh_less_one));
+  return op == Op::sinh ? sinh : 1.0 + cosh_less_one;
 }
 
 template <class V>
@@ -54,10 +53,12 @@ template <class V>
     return asinh(argument) + 0.0 * argument;
   }
   const V ratio_less_one = 2.0 * abs(a) / (1.0 - abs(a));
-  const auto argument =
-      op == Op::log ? Compensated<V>{a, 0.0} : two_sum(op == Op::log1p ? a : ratio_less_one, 1.0);
-  const auto inside = (argument.high >= kSmallestNormal) & is_finite(argument.high);
-  const V result = select(inside, log(argument), kNaN);
+  const auto tiny = (a < kSmallestNormal) & (a > 0.0);
+  const auto argument = op == Op::log ? Compensated<V>{a * select(tiny, 0x1p54, 1.0), 0.0}
+                                      : two_sum(op == Op::log1p ? a : ratio_less_one, 1.0);
+  const auto inside = (argument.high > 0.0) & is_finite(argument.high);
+  const V result =
+      select(inside, log(argument, select(tiny, op == Op::log ? -54.0 : 0.0, 0.0)), kNaN);
   return op == Op::arctanh ? times_sign(0.5 * result, a) : result;
 }
 

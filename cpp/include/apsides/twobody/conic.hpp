@@ -155,13 +155,17 @@ struct Osculation {
   Place<V> place;
 };
 
-// An orbit whose |beta| is at most `parabolic` times v^2 is taken as a parabola.
+// An orbit whose |beta| is at most `parabolic` times v^2 is taken as a parabola. Its stand-in
+// beta must be the smaller, the longer the flight `dt`.
 template <class V>
-APSIDES_INLINE Osculation<V> osculation(const State<V>& state, const V& gm, double parabolic = 0) {
+APSIDES_INLINE Osculation<V> osculation(const State<V>& state, const V& gm, double parabolic,
+                                        const Like<V>& dt) {
   const V r = sqrt(dot(state.r, state.r)), per_r = 1.0 / r, v_squared = dot(state.v, state.v);
   const Vec3<V> h = cross(state.r, state.v);
   const V h_squared = dot(h, h), exact_beta = mul_add(2.0 * gm, per_r, -v_squared);
-  const V beta = select(abs(exact_beta) <= parabolic * v_squared, kParabolicBeta, exact_beta);
+  const V stand_in =
+      kParabolicBeta * rough_exp2(max(-500.0, (-2.0 / 3) * rough_log2(max(abs(dt), 1.0))));
+  const V beta = select(abs(exact_beta) <= parabolic * v_squared, stand_in, exact_beta);
   const V root_beta = sqrt(abs(beta));
   const V k_sine = dot(state.r, state.v) * root_beta, k_cosine = mul_add(r, v_squared, -gm);
   // Each kind of conic has a form of k^2 in which both terms are positive.

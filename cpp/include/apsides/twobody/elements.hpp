@@ -72,7 +72,7 @@ APSIDES_INLINE Elements<V> elements_of(const State<V>& given, const V& given_gm)
   const Units<V> units(given, given_gm);
   const State<V> state = units.scaled(given);
   const V gm = units.scaled_gm(given_gm);
-  const Osculation<V> start = osculation(state, gm, kRounding);
+  const Osculation<V> start = osculation(state, gm, kRounding, 0.0);
   const Conic<V>& conic = start.conic;
 
   const Vec3<V> pole = pole_of(start.h, state.r);

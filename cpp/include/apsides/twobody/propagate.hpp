@@ -22,6 +22,28 @@ APSIDES_INLINE V sine_near_apoapsis(const Conic<V>& conic, const Place<V>& start
   return mul_add(start.sine, per_sine(start), -phase_step) / per_sine(end);
 }
 
+// Takes a vector of the orbit's plane, as PlaneState has it, into the axes of the start.
+template <class V>
+class PlaneAxes {
+ public:
+  APSIDES_INLINE PlaneAxes(const Vec3<V>& r, const Osculation<V>& start)
+      : outward_(start.per_r * r), along_(cross(start.h, outward_)) {
+    const PlaneState<V> from = plane_state(start.conic, start.place);
+    cosine_ = from.x * start.per_r;
+    sine_per_h_ = from.y_per_h * start.per_r;
+    h_sine_ = dot(start.h, sine_per_h_ * start.h);
+  }
+
+  APSIDES_INLINE Vec3<V> operator()(const V& x, const V& y_per_h) const {
+    return mul_add(mul_add(x, cosine_, y_per_h * h_sine_), outward_,
+                   mul_add(y_per_h, cosine_, -(x * sine_per_h_)) * along_);
+  }
+
+ private:
+  Vec3<V> outward_, along_;         // of lengths 1 and h
+  V cosine_, sine_per_h_, h_sine_;  // of the start's true anomaly
+};
+
 // The flight of a state that is in its own Units.
 template <class V>
 struct Arc {
@@ -34,7 +56,7 @@ struct Arc {
 
 template <class V>
 APSIDES_INLINE Arc<V> arc_from(const State<V>& state, const V& dt, const V& gm) {
-  const Osculation<V> start = osculation(state, gm);
+  const Osculation<V> start = osculation(state, gm, 0, dt);
   const Conic<V>& conic = start.conic;
   const V phase_step = conic.phase_rate * dt;
   Place<V> place = place_at(conic, start.place.phase + phase_step);
@@ -45,15 +67,8 @@ APSIDES_INLINE Arc<V> arc_from(const State<V>& state, const V& dt, const V& gm) 
         select(at_top, sine_near_apoapsis(conic, start.place, phase_step, place), place.sine);
   }
 
-  const PlaneState<V> from = plane_state(conic, start.place), to = plane_state(conic, place);
-  const V cosine = from.x * start.per_r, sine_per_h = from.y_per_h * start.per_r;
-  const Vec3<V> outward = start.per_r * state.r;
-  const Vec3<V> along = cross(start.h, outward);  // of length h
-  const V h_sine = dot(start.h, sine_per_h * start.h);
-  const auto turned = [&](const V& x, const V& y_per_h) APSIDES_INLINE_LAMBDA {
-    return mul_add(mul_add(x, cosine, y_per_h * h_sine), outward,
-                   mul_add(y_per_h, cosine, -(x * sine_per_h)) * along);
-  };
+  const PlaneState<V> to = plane_state(conic, place);
+  const PlaneAxes<V> turned(state.r, start);
   return {start, phase_step, place, {turned(to.x, to.y_per_h), turned(to.vx, to.vy_per_h)}, to.r};
 }
 

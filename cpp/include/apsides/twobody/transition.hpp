@@ -8,11 +8,12 @@
 
 namespace apsides::APSIDES_ISA {
 
-// G_0 to G_5 at the universal anomaly s.
+// G_0 to G_3 at the universal anomaly s, and then 3 G_5 - s G_4.
 template <class V>
-[[gnu::noinline]] std::array<V, 6> g_functions(const V& s, const Conic<V>& conic) {
+[[gnu::noinline]] std::array<V, 5> g_functions(const V& s, const Conic<V>& conic) {
   const V z = conic.beta * s * s;
-  V c4 = stumpff_series<4, 14>(z), c5 = stumpff_series<5, 14>(z);
+  const V c4 = stumpff_series<4, 14>(z), c5 = stumpff_series<5, 14>(z);
+  V secular = mul_add(3.0, c5, -c4);
   V c2 = mul_add(-z, c4, 0.5), c3 = mul_add(-z, c5, 1.0 / 6), c1 = mul_add(-z, c3, 1.0);
   if (const auto large = abs(z) > 6.0; any(large)) {
     const V x = abs(s) * conic.root_beta;
@@ -23,11 +24,10 @@ template <class V>
     c1 = select(large, sine / x, c1);
     c2 = select(large, versine / z, c2);
     c3 = select(large, (1.0 - c1) / z, c3);
-    c4 = select(large, (0.5 - c2) / z, c4);
-    c5 = select(large, (1.0 / 6 - c3) / z, c5);
+    secular = select(large, mul_add(-3.0, c3, c2) / z, secular);
   }
   const V s2 = s * s;
-  return {mul_add(-z, c2, 1.0), s * c1, s2 * c2, s2 * s * c3, s2 * s2 * c4, s2 * s2 * s * c5};
+  return {mul_add(-z, c2, 1.0), s * c1, s2 * c2, s2 * s * c3, s2 * secular * s2 * s};
 }
 
 // The universal anomaly from the arc's start to its end.
@@ -44,6 +44,24 @@ APSIDES_INLINE V anomaly_across(const Arc<V>& arc, const State<V>& state, const 
   const V radial = dot(state.r, state.v);
   const V time = mul_add(start.r, g[1], mul_add(radial, g[2], start.conic.gm * g[3]));
   return select(is_short, guess - (time - dt) / arc.end_r, s);
+}
+
+// r - v dt at the arc's end. Far out on a hyperbola the two nearly cancel, and the difference is
+// formed from periapsis instead.
+template <class V>
+APSIDES_INLINE Vec3<V> lag_of(const Arc<V>& arc, const Vec3<V>& r0, const V& dt) {
+  const Conic<V>& conic = arc.start.conic;
+  const Vec3<V> plain = mul_add(-dt, arc.end.v, arc.end.r);
+  const auto far = (abs(arc.place.anomaly) > 2.0) & !conic.bound();
+  if (!any(far)) return plain;
+  const auto& [sinh, versine, anomaly, phase] = arc.place;
+  const V per_beta = -1.0 / conic.beta, pull = conic.gm * per_beta / arc.end_r;
+  const V x =
+      conic.q + pull * (conic.q * versine + conic.gm * per_beta * (2.0 * versine - anomaly * sinh));
+  const V y_per_h = pull * (anomaly * (versine + 1.0) - sinh) / conic.root_beta;
+  const V start_time = arc.start.place.phase / conic.phase_rate;
+  return select(far, mul_add(start_time, arc.end.v, PlaneAxes<V>(r0, arc.start)(x, y_per_h)),
+                plain);
 }
 
 // Far along a hyperbola, the terms of dr/dv0 cancel. It then comes from dr/dr0 by the problem's
@@ -83,12 +101,13 @@ APSIDES_INLINE Transition<V> transition(const State<V>& given, const V& given_dt
   const Vec3<V>&r0 = state.r, &v0 = state.v, &r = arc.end.r, &v = arc.end.v;
   const V per_r0 = arc.start.per_r, per_r = 1.0 / arc.end_r;
   const V per_r0_cubed = per_r0 * per_r0 * per_r0, per_r_cubed = per_r * per_r * per_r;
-  const V c = gm * (3.0 * g[5] - s * g[4]) - dt * g[2];
+  const V secular = gm * g[4], c = secular - dt * g[2];
+  const Vec3<V> lag = lag_of(arc, state.r, dt);
   const V f_rate = -g[1] * per_r * per_r0, g_rate = -g[2] * per_r;  // the changes, over gm
   // (v - v0) / gm, from whichever form has the smaller terms.
   const auto gentle = abs(gm) * (abs(f_rate) + abs(g_rate)) < 1.0;
   const Vec3<V> kick = select(gentle, f_rate * r0 + g_rate * v0, (1.0 / gm) * (v - v0));
-  const Vec3<V> dv = gm * kick, dr = r - r0, swing = cross(r, arc.start.h);
+  const Vec3<V> dv = gm * kick, swing = cross(r, arc.start.h);
   const V pull = gm * g[2];
 
   const auto straight = is_straight(gm, given_dt) | (given_gm == 0.0);
@@ -98,10 +117,10 @@ APSIDES_INLINE Transition<V> transition(const State<V>& given, const V& given_dt
     const int i = entry / 3, j = entry % 3;
     const V one = i == j ? 1.0 : 0.0;
     const V r_by_r = arc.end_r * dv[i] * kick[j] +
-                     per_r0_cubed * (pull * r[i] + gm * c * v[i]) * r0[j] +
+                     per_r0_cubed * (pull * lag[i] + gm * secular * v[i]) * r0[j] +
                      (1.0 - pull * per_r0) * one;
-    const V r_by_v =
-        g[2] * (dr[i] * v0[j] - dv[i] * r0[j]) + c * v[i] * v0[j] + (dt - gm * g[3]) * one;
+    const V r_by_v = g[2] * ((lag[i] - r0[i]) * v0[j] - dv[i] * r0[j]) + secular * v[i] * v0[j] +
+                     (dt - gm * g[3]) * one;
     const V v_by_r =
         gm * f_rate * (one - per_r * r[i] * per_r * r[j] + per_r * swing[i] * kick[j]) -
         per_r0 * per_r0 * dv[i] * r0[j] - per_r * per_r * r[i] * dv[j] -

@@ -1,0 +1,1 @@
+"""Periodic orbits of the rotating frame."""

@@ -1,0 +1,82 @@
+"""Finding the members that have a given period or Jacobi constant."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+
+import numpy as np
+
+from ...arguments import Floats
+from ...bad_rows import warn
+from ...models.rotating import RotatingFrame
+from .corrector import ConvergenceError, corrected
+from .symmetric import Shooter, Shot
+
+Found = list[tuple[Floats, float]]  # states and periods
+_NEAREST_TRIED = 12
+
+
+def along_family(
+    shooter: Shooter, starts: Floats, values: Floats, name: str, target: float
+) -> Found:
+    from scipy.optimize import brentq, minimize_scalar
+
+    @functools.cache
+    def member(place: float) -> Shot:
+        if (shot := shooter.between(starts, place)) is None:
+            raise ConvergenceError(f"the corrector does not converge near member {int(place)}")
+        return shot
+
+    def miss(place: float) -> float:
+        if float(place).is_integer():
+            return float(values[int(place)] - target)
+        shot = member(place)
+        return float(shot.period if name == "period" else shooter.model.jacobi(shot.start)) - target
+
+    misses = values - target
+    places = [float(i) for i in np.flatnonzero(misses == 0)]
+    brackets = [(i, i + 1) for i in np.flatnonzero(np.sign(misses[:-1]) * np.sign(misses[1:]) < 0)]
+    try:
+        # At a fold the value can pass the target and come back between two members.
+        for i in _folds_near_zero(misses):
+            sign = np.sign(misses[i])
+            bounds, options = (i - 1, i + 1), {"xatol": 1e-7}
+            tip = minimize_scalar(lambda x, s=sign: s * miss(x), bounds=bounds, options=options)
+            if tip.fun < 0:
+                brackets += [(i - 1, tip.x), (tip.x, i + 1)]
+        for bracket in brackets:
+            places.append(brentq(miss, *bracket, xtol=1e-13))
+    except ConvergenceError as error:
+        warn(f"where: {error}, so members may be missing")
+    return [(member(place).start, member(place).period) for place in sorted(places)]
+
+
+def _folds_near_zero(misses: Floats) -> list[int]:
+    before, middle, after = (
+        np.sign(misses[1:-1]) * m for m in (misses[:-2], misses[1:-1], misses[2:])
+    )
+    is_tip = (
+        (middle < before) & (middle <= after) & (middle < 2 * (np.maximum(before, after) - middle))
+    )
+    return [int(i) + 1 for i in np.flatnonzero(is_tip)]
+
+
+def near_members(
+    model: RotatingFrame, starts: Floats, periods: Floats, values: Floats, name: str, target: float
+) -> Found:
+    """For orbits in no known order. A single one is corrected onto the target if it can be."""
+    usable = np.flatnonzero(np.isfinite(values) & np.isfinite(starts).all(axis=-1))
+    if len(values) > 1 and not (values[usable] <= target).any() & (values[usable] >= target).any():
+        return []
+    found: Found = []
+    keys: list[tuple[float, float]] = []
+    for i in usable[np.argsort(np.abs(values[usable] - target))[:_NEAREST_TRIED]]:
+        goal = (target, None) if name == "period" else (float(periods[i]), target)
+        with contextlib.suppress(ConvergenceError):
+            state, period = corrected(model, starts[i], *goal)
+            key = period, float(model.jacobi(state))
+            if not any(np.allclose(key, other, rtol=1e-8, atol=0) for other in keys):
+                found.append((state, period))
+                keys.append(key)
+    return found
