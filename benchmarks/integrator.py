@@ -10,7 +10,7 @@ from scipy.integrate import solve_ivp
 
 import apsides as ap
 
-from .heyoka_cr3bp import Batches, Single, from_heyoka, to_heyoka
+from .heyoka_runs import Batches, Single, from_heyoka, to_heyoka
 from .timing import Entrant, race, thread_scaling
 
 MU = 0.012277471

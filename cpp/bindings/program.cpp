@@ -53,7 +53,8 @@ void bind_program(py::module_& module) {
   }
   py::enum_<Recurrence>(module, "Recurrence")
       .value("tape", Recurrence::tape)
-      .value("rotating", Recurrence::rotating);
+      .value("rotating", Recurrence::rotating)
+      .value("nbody", Recurrence::nbody);
   py::class_<Program>(module, "Program")
       .def(py::init(&make_program), py::arg("recurrence"), py::arg("constants"), py::arg("dim"),
            py::arg("parameters"), py::arg("slots"), py::arg("values"), py::arg("series"),

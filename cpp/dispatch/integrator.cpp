@@ -67,6 +67,9 @@ void validate(const Program& program) {
   if (program.recurrence == Recurrence::rotating) {
     require(tape.dim == 6 && program.constants.size() == 4, "this is not a rotating frame");
   }
+  if (program.recurrence == Recurrence::nbody) {
+    require(tape.dim == 6 * std::ssize(program.constants), "the masses do not match the state");
+  }
 }
 
 }  // namespace
@@ -85,6 +88,8 @@ void prepare(Program& program) {
 
 std::vector<Recordings> integrate(const Problem& problem, const std::function<void()>& poll) {
   require(problem.tolerance > 0 && problem.tolerance < 1, "the tolerance is out of range");
+  require(!problem.transition || problem.program.recurrence != Recurrence::nbody,
+          "N bodies have no fused transition matrix");
   std::vector<Recordings> all;
   std::mutex mutex;
   const auto body = [&](Worker& worker) {

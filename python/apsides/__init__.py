@@ -2,6 +2,8 @@
 
 from . import constants, events, plot
 from .bad_rows import ApsidesWarning
+from .central.force import CentralForce
+from .central.power_law import PowerLaw
 from .integrator.event import Event
 from .integrator.integrate import integrate
 from .integrator.megno import megno
@@ -19,9 +21,11 @@ from .models.base import Model
 from .models.cr3bp import CR3BP
 from .models.er3bp import ER3BP
 from .models.hill import Hill
+from .models.nbody import NBody
 from .models.ode import ODE
 from .models.planet_frame import PlanetFrame
 from .runtime import get_num_threads, set_num_threads, simd_target
+from .threebody.outcome import ThreeBodyOutcome, three_body_outcome
 from .threebody.periodic.corrector import ConvergenceError
 from .threebody.periodic.family import orbit_family
 from .threebody.periodic.orbit import PeriodicOrbit, periodic_orbit
@@ -49,17 +53,21 @@ __all__ = [
     "ER3BP",
     "ODE",
     "ApsidesWarning",
+    "CentralForce",
     "ConvergenceError",
     "Event",
     "Flyby",
     "Hill",
     "Model",
     "MoonSurvey",
+    "NBody",
     "Orbit",
     "PeriodicOrbit",
     "PlanetFrame",
+    "PowerLaw",
     "Solution",
     "Status",
+    "ThreeBodyOutcome",
     "Transfer",
     "TwoBody",
     "bielliptic",
@@ -90,6 +98,7 @@ __all__ = [
     "rutherford_cross_section",
     "set_num_threads",
     "simd_target",
+    "three_body_outcome",
     "tidal_acceleration",
     "tidal_tensor",
     "true_anomaly",

@@ -32,6 +32,7 @@ class Op(enum.Enum):
 class Recurrence(enum.Enum):
     tape = 0
     rotating = 1
+    nbody = 2
 
 _Instruction = tuple[Op, int, int, int, int, float]
 

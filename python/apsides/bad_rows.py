@@ -8,7 +8,7 @@ import sys
 import warnings
 from collections.abc import Iterable, Mapping
 from types import FrameType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -51,6 +51,22 @@ def warn_of_faults(call: str, faults: Iterable[Fault], shape: Shape) -> None:
         parts.append(f"{cause} ({rows} of {math.prod(shape)} rows, first at index {index})")
     if parts:
         warn(f"{call}: {'; '.join(parts)}")
+
+
+def finite_rows(call: str, result: Any, given: NDArray[np.float64], row_axes: int) -> Any:
+    """Applies the rules for bad rows to what NumPy made of `given`, whose last axes are one row."""
+    if np.isfinite(result).all() and np.isfinite(given).all():
+        return np.asarray(result)[()]
+    shape = given.shape[:-row_axes]
+    inputs, outputs = given.reshape(*shape, -1), np.reshape(result, (*shape, -1))
+    missing, infinite = np.isnan(inputs).any(axis=-1), np.isinf(inputs).any(axis=-1)
+    failed = missing | infinite | ~np.isfinite(outputs).all(axis=-1)
+    causes: dict[str, Any] = {
+        "an input is infinite": infinite & ~missing,
+        "the result is not finite": failed & ~infinite & ~missing,
+    }
+    warn_of_faults(call, faults_where(causes), shape)
+    return np.where(np.asarray(failed)[..., None], np.nan, outputs).reshape(np.shape(result))[()]
 
 
 def warn(message: str) -> None:

@@ -1,5 +1,6 @@
 #include "dispatch/integrator.hpp"
 
+#include "apsides/models/nbody_series.hpp"
 #include "apsides/models/rotating_series.hpp"
 #include "apsides/taylor/driver.hpp"
 #include "dispatch/targets.hpp"
@@ -13,6 +14,7 @@ std::unique_ptr<FusedRecurrence<V>> fused_recurrence(const Program& program) {
   switch (program.recurrence) {
     case Recurrence::rotating:
       return std::make_unique<RotatingRecurrence<V>>(TwoPrimaries<V>{c[0], c[1], c[2], c[3]});
+    case Recurrence::nbody: return std::make_unique<NBodyRecurrence<V>>(c);
     case Recurrence::tape: break;
   }
   return nullptr;
@@ -25,8 +27,10 @@ void integrate_on(const Problem& problem, Worker& worker, Recordings& recordings
 
 void integrate_rows(const Problem& problem, Worker& worker, Recordings& recordings) {
   // A step of all lanes costs about as much as two steps of one trajectory. Transition matrices
-  // fill the lanes by themselves.
-  const bool alone = problem.rows <= (problem.transition ? 2 * kWidth : 2);
+  // fill the lanes by themselves, and so do the pairs of many bodies.
+  const Program& program = problem.program;
+  const bool many_bodies = program.recurrence == Recurrence::nbody && program.constants.size() > 16;
+  const bool alone = many_bodies || problem.rows <= (problem.transition ? 2 * kWidth : 2);
   (alone ? integrate_on<OneLane> : integrate_on<Native>)(problem, worker, recordings);
 }
 

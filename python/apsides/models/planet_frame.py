@@ -66,7 +66,8 @@ class PlanetFrame(TwoPrimaries):
         tide: Floats = rows.run(
             "hill_residual", "tidal_acceleration", inputs, [3], ["r is at the star"]
         )[0]
-        return tide - self.omega**2 * np.array([2, -1, -1]) * np.where(np.isnan(tide), 0, r)
+        tide -= self.omega**2 * np.array([2, -1, -1]) * np.where(np.isnan(tide), 0, r)
+        return tide
 
     def cr3bp(self) -> CR3BP:
         """The same system, barycentric and dimensionless. Its unit of time is 1 / `omega`.

@@ -49,7 +49,8 @@ def _distance(u: Floats) -> Floats:
     angle = np.arctan(np.sqrt(excess * (3 + excess * (3 + excess))))
     outer = 2 * np.sqrt(1 + excess) * np.cos((np.pi - angle) / 3)
     inner = 4 / (outer**2 + np.sqrt(outer**4 + 8 * outer))
-    return np.where(u > 0, outer, inner)
+    distance: Floats = np.where(u > 0, outer, inner)
+    return distance
 
 
 def _angles_on_axis(weights: Floats, collinear: Floats, height: float) -> list[float]:
@@ -58,7 +59,8 @@ def _angles_on_axis(weights: Floats, collinear: Floats, height: float) -> list[f
 
     def scaled_u(x: float) -> Floats:
         r = np.abs([x, x + 1])
-        return weights * np.array([r[0] - 1, x if x > -1 else -x - 2]) * np.sqrt(1 + 2 / r)
+        u: Floats = np.array([r[0] - 1, x if x > -1 else -x - 2]) * np.sqrt(1 + 2 / r)
+        return weights * u
 
     def surplus(x: float) -> float:
         return float(np.sum(scaled_u(x) ** 2)) - height

@@ -44,7 +44,7 @@ def roche_lobe_surface(q: ArrayLike, samples: int = 65) -> Floats:
     samples = whole_number("samples", samples, least=3)
     polar, around = np.linspace(0, np.pi, samples)[:, None], np.linspace(0, 2 * np.pi, samples)
     parts = np.cos(polar), np.sin(polar) * np.cos(around), np.sin(polar) * np.sin(around)
-    directions = np.stack(np.broadcast_arrays(*parts), axis=-1) + 0.0
+    directions: Floats = np.stack(np.broadcast_arrays(*parts), axis=-1) + 0.0
     levels = _levels("roche_lobe_surface", q)[..., None, None, :]
     return _reach(levels, directions[..., ::2])[..., None] * directions
 

@@ -55,14 +55,14 @@ def partials(graph: Graph, index: int) -> list[tuple[int, Value]]:
 def gradients(
     graph: Graph, outputs: Sequence[Value], seeds: Mapping[int, Gradient]
 ) -> list[Gradient]:
-    """Forward differentiation. `seeds` gives the gradients of the input nodes that have one."""
+    """Forward differentiation. `seeds` gives the gradients of the nodes to start from."""
     needed = {value.node for value in outputs}
     for index in range(max(needed), graph.inputs, -1):
         if index in needed:
             needed.update(graph.operands(index))
     known = dict(seeds)
     for index in sorted(needed):
-        if not any(operand in known for operand in graph.operands(index)):
+        if index in seeds or not any(operand in known for operand in graph.operands(index)):
             continue
         gradient = known[index] = {}
         for operand, slope in partials(graph, index):

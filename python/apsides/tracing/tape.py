@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 
 from .. import _core
 from ..arguments import Floats, common_shape
-from ..bad_rows import faults_where, warn_of_faults
+from ..bad_rows import finite_rows
 from .derivatives import gradients
 from .graph import Graph, Value, constant
 from .lowering import Programs
@@ -92,13 +91,5 @@ def evaluate_quietly(
 def evaluate(call: str, program: _core.Program, columns: Mapping[str, Floats]) -> Floats:
     """The same, under the rules for bad rows."""
     results, table = evaluate_quietly(program, columns)
-    if not (np.isfinite(results).all() and np.isfinite(table).all()):
-        missing, infinite = np.isnan(table).any(axis=-1), np.isinf(table).any(axis=-1)
-        failed = ~np.isfinite(results).all(axis=-1)
-        causes: dict[str, Any] = {
-            "an input is infinite": infinite & ~missing,
-            "the result is not finite": failed & ~infinite & ~missing,
-        }
-        warn_of_faults(call, faults_where(causes), results.shape[:-1])
-        results[missing | infinite | failed] = np.nan
-    return results
+    checked: Floats = finite_rows(call, results, table, 1)
+    return checked

@@ -31,11 +31,12 @@ class RotatingRecurrence final : public FusedRecurrence<V> {
   void expand(const Series<V>* state, const V* low, const V& unit, int order) override {
     const Triple units = Pack::spread(unit);
     step_.v[0] = Pack::triple(state[3][0], state[4][0], state[5][0]);
+    const auto spread = [](double x) APSIDES_INLINE_LAMBDA { return Pack::spread(x); };
     const auto integrate = [&](int k, const Triple& force) APSIDES_INLINE_LAMBDA {
       const Vec3<V> v = Pack::unpack(step_.v[k]);
-      const Triple factor = units * Pack::spread(1.0 / (k + 1));
-      step_.r[k + 1] = step_.v[k] * factor;
-      step_.v[k + 1] = mul_add(coriolis_, Pack::triple(v.y, v.x, v.z), force) * factor;
+      const Triple acceleration = mul_add(coriolis_, Pack::triple(v.y, v.x, v.z), force);
+      step_.r[k + 1] = integrated(step_.v[k], k + 1, units, spread);
+      step_.v[k + 1] = integrated(acceleration, k + 1, units, spread);
     };
     integrate(0, first_force(state, low[0]));
     for_orders<kMaxOrder - 1>(
@@ -49,7 +50,7 @@ class RotatingRecurrence final : public FusedRecurrence<V> {
     }
   }
 
-  void mean_slopes(int order, const V& tau, V* slopes) const override {
+  void mean_slopes(int order, const V& tau, V* slopes) override {
     const Triple taus = Pack::spread(tau);
     Triple r = step_.r[order], v = step_.v[order];
     for (int k = order - 1; k >= 1; --k) {

@@ -25,6 +25,9 @@ struct Vec3 {
     return {mul_add(s, a.x, b.x), mul_add(s, a.y, b.y), mul_add(s, a.z, b.z)};
   }
   // Component by component.
+  APSIDES_INLINE friend Vec3 operator/(const Vec3& a, const Vec3& b) {
+    return {a.x / b.x, a.y / b.y, a.z / b.z};
+  }
   APSIDES_INLINE friend Vec3 operator*(const Vec3& a, const Vec3& b) {
     return {a.x * b.x, a.y * b.y, a.z * b.z};
   }

@@ -19,11 +19,16 @@ class FusedRecurrence {
   virtual void expand(const Series<V>* state, const V* low, const V& unit, int order) = 0;
   virtual void copy_orders(int first, int last, Series<V>* state) const = 0;
   // As in series.hpp.
-  virtual void mean_slopes(int order, const V& tau, V* slopes) const = 0;
+  virtual void mean_slopes(int order, const V& tau, V* slopes) = 0;
+  // What rounding took from each component's change, in the last call of mean_slopes; or null.
+  virtual const V* rounding_of_step(const V& /*tau*/, const V& /*unit*/, const V* /*low*/) {
+    return nullptr;
+  }
 
-  // For transition matrices: the terms, and the series of the slots that they name.
-  virtual std::vector<JacobianTerm> jacobian_terms() const = 0;
-  virtual const Series<V>* expand_jacobian(int order) = 0;
+  // For transition matrices: the terms, and the series of the slots that they name. A model
+  // without these gets its matrices from the tape.
+  virtual std::vector<JacobianTerm> jacobian_terms() const { return {}; }
+  virtual const Series<V>* expand_jacobian(int /*order*/) { return nullptr; }
 };
 
 template <class V>
@@ -160,11 +165,12 @@ class Expansion {
 
   // Moves the start to tau, which must be the last point visited.
   void advance(const V& tau, const Mask& moving) {
+    const V* lost = fused_ ? fused_->rounding_of_step(tau, unit, low_.data()) : nullptr;
     for (int i = 0; i < tape.dim; ++i) {
       V& start = state_series()[i][0];
       const auto sum = two_sum(start, mul_add(tau, slopes_[i], low_[i]));
       start = select(moving, sum.high, start);
-      low_[i] = select(moving, sum.low, low_[i]);
+      low_[i] = select(moving, lost ? sum.low + lost[i] : sum.low, low_[i]);
     }
     const auto sum = two_sum(time.high, select(moving, tau * unit, 0.0));
     time = two_sum(sum.high, sum.low + time.low);

@@ -13,7 +13,7 @@ namespace apsides {
 enum class Status : std::int8_t { done, event, max_steps, singular, invalid };
 
 // Where the Taylor coefficients of the state come from.
-enum class Recurrence { tape, rotating };
+enum class Recurrence { tape, rotating, nbody };
 
 struct EventRule {
   int direction;

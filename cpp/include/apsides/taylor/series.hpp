@@ -27,6 +27,24 @@ APSIDES_INLINE void for_orders(int last, Body&& body) {
   }(std::make_integer_sequence<int, most>{});
 }
 
+// Order n of a series, from order n - 1 of its derivative. A rounded 1/3 errs the same way in
+// every step and would make the energy drift, so the low orders are divided without bias.
+template <class T>
+APSIDES_INLINE T integrated(const T& rate, int n, const T& unit, const auto& spread) {
+  const double inverse = 1.0 / n;
+  if (n != 3 && n != 5 && n != 6) return rate * (unit * spread(inverse));
+  if constexpr (kHasFma) {
+    const double rest = raw::mul_add(-inverse, 1.0 * n, 1.0) * inverse;
+    return mul_add(rate, unit * spread(inverse), rate * (unit * spread(rest)));
+  } else {
+    return rate * unit / spread(n);
+  }
+}
+template <class V>
+APSIDES_INLINE V integrated(const V& rate, int n, const V& unit) {
+  return integrated(rate, n, unit, [](double x) APSIDES_INLINE_LAMBDA { return V(x); });
+}
+
 // The i-th index of first..last, counting from the middle outwards. The ends of a convolution
 // hold the newest coefficients, so taking them last lets one order overlap the one before it.
 constexpr int middle_out(int i, int first, int last) {

@@ -36,10 +36,11 @@ class TapeSeries {
       if (step.op == Op::quotient) step.inverse = 1.0 / (*step.b)[0];
     }
     for_orders<kMaxOrder>(order, [&]<int k>() APSIDES_INLINE_LAMBDA {
-      const V factor = unit * (1.0 / k);
+      const V step_unit = unit;
       Series<V>* state = slots_.data();
-      for (const Series<V>* derivative : derivatives_)
-        (*state++)[k] = (*derivative)[k - 1] * factor;
+      for (const Series<V>* derivative : derivatives_) {
+        (*state++)[k] = integrated((*derivative)[k - 1], k, step_unit);
+      }
       if (k <= last) run_order<k>();
     });
   }

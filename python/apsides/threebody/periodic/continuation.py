@@ -31,7 +31,7 @@ def follow(
         change = np.zeros(6)
         change[shooter.symmetry.free] = step * tangent * shooter.scales(last.start)
         gain = 2 * (shooter.model.force(last.start[:3]) @ change[:3] - last.start[3:] @ change[3:])
-        guess = shooter.predicted(last.start, change, gain)
+        guess = shooter.predicted(last.start, change, float(gain))
         is_flat = guess[Z] * first.start[Z] < 0
         if is_flat and step < 1e-3:
             return members, "it ends on a planar orbit"
@@ -39,7 +39,7 @@ def follow(
         turn = math.inf
         if shot is not None and _continues(shooter, last, shot):
             next_tangent = _tangent(shooter, shot, tangent)
-            turn = math.acos(min(next_tangent @ tangent, 1.0))
+            turn = math.acos(min(float(next_tangent @ tangent), 1.0))
         if shot is None or turn > _WIDEST_TURN:
             step /= 2.5
             if step < _SHORTEST_STEP:

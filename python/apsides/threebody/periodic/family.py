@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from ...arguments import Floats, one_of
+from ...integrator.integrate import integrate_quietly
 from ...models.rotating import RotatingFrame
 from .continuation import follow
 from .corrector import ConvergenceError, as_rotating
@@ -14,6 +15,7 @@ from .orbit import PeriodicOrbit
 from .symmetric import HALO, PLANAR, VERTICAL, VY, VZ, Shooter, Shot, X, Z
 
 _SYMMETRIES = {"lyapunov": PLANAR, "halo": HALO, "vertical": VERTICAL, "dro": PLANAR}
+_WIDEST_GAP = 1e-7  # in velocity, relative
 _SMALLEST_DRO = 0.01  # Hill radii
 
 
@@ -46,14 +48,25 @@ def orbit_family(
         larger = max(members[0].start[Z], members[0].end[Z], key=abs)
         starts[:, Z] *= math.copysign(1, larger) * (1 if branch == "north" else -1)
     periods = np.array([member.period for member in members])
+    if (count := _closing(shooter, starts, periods)) < len(starts):
+        starts, periods = starts[:count], periods[:count]
+        reason = "its orbits start so near a body that they no longer close in float64"
     return PeriodicOrbit._of(model, starts, periods, _shooter=shooter, stop_reason=reason)
+
+
+def _closing(shooter: Shooter, starts: Floats, periods: Floats) -> int:
+    """How many members there are up to the first that rounding keeps from closing."""
+    gaps = np.abs(integrate_quietly(shooter.model, starts, periods)[0].final_state - starts)
+    speeds = np.maximum(np.abs(starts[:, VY]), shooter.reach() * shooter.model.omega)
+    closes = gaps[:, 3:].max(axis=-1) < _WIDEST_GAP * speeds
+    return len(starts) if closes.all() else max(int(np.argmin(closes)), 2)
 
 
 def _point_index(model: RotatingFrame, point: int | str | None) -> int:
     numbers = range(1, min(len(model.lagrange_points()), 3) + 1)
     choices = [*numbers, *(f"L{n}" for n in numbers)]
     chosen = one_of("point", point.upper() if isinstance(point, str) else point, choices)
-    return choices.index(chosen) % len(numbers)  # type: ignore[arg-type]
+    return choices.index(chosen) % len(numbers)
 
 
 def _small_amplitude(shooter: Shooter, point: Floats) -> tuple[float, float]:

@@ -32,7 +32,7 @@ def manifold_starts(
         displacement = _DEFAULT_DISPLACEMENT * Shooter(model, PLANAR).reach()
     displacement = positive("displacement", displacement)
 
-    known = np.isfinite(monodromy).all(axis=(-2, -1))
+    known = np.asarray(np.isfinite(monodromy).all(axis=(-2, -1)))
     multipliers, vectors = np.linalg.eig(np.where(known[..., None, None], monodromy, np.eye(6)))
     sizes = np.abs(multipliers)
     lacking = sizes.max(axis=-1) < _LEAST_GROWTH

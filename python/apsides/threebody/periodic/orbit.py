@@ -73,7 +73,7 @@ class PeriodicOrbit(FrozenArray):
         return part
 
     def where(self, *, period: float | None = None, jacobi: float | None = None) -> PeriodicOrbit:
-        """Every member with this period or Jacobi constant, corrected onto it: an array, maybe empty.
+        """Every member with this period or Jacobi constant, corrected onto it, as an array.
 
         A family is searched along its whole length. Any other array, such as a file's, is searched
         from the orbits whose values lie nearest.
@@ -98,7 +98,7 @@ class PeriodicOrbit(FrozenArray):
     def manifold(
         self, kind: str, *, samples: int = 50, displacement: float | None = None, side: int = 0
     ) -> Floats:
-        """Start states (..., n, 6) on the "unstable" manifold, to fly forward, or the "stable", back.
+        """Start states (..., n, 6) on the "unstable" or "stable" manifold; fly the second back.
 
         They lie a distance `displacement` (by default 1e-5 Hill radii) from `samples` points at
         even times round the orbit. `side` +1 or -1 takes the half that leaves `state` towards +x or
@@ -125,7 +125,8 @@ class PeriodicOrbit(FrozenArray):
     def __repr__(self) -> str:
         if self.shape:
             return f"<PeriodicOrbit array of shape {self.shape} in {self.model!r}>"
-        return f"<PeriodicOrbit: period={self.period:g}, jacobi={self.jacobi:g}, stability={self.stability:g}>"
+        values = (f"{name}={getattr(self, name):g}" for name in ("period", "jacobi", "stability"))
+        return f"<PeriodicOrbit: {', '.join(values)}>"
 
 
 def periodic_orbit(
@@ -137,7 +138,8 @@ def periodic_orbit(
     `state` is the point beside the guess. One guess that fails raises `ConvergenceError`, with the
     residual; in an array it becomes NaN, with a warning.
 
-    >>> orbit = ap.periodic_orbit(ap.CR3BP.named("earth-moon"), [0.82, 0, 0, 0, 0.16, 0], 2.78, fix="period")
+    >>> model = ap.CR3BP.named("earth-moon")
+    >>> orbit = ap.periodic_orbit(model, [0.82, 0, 0, 0, 0.16, 0], 2.78, fix="period")
     >>> print(orbit.jacobi.round(3))
     3.166
     """

@@ -36,7 +36,8 @@ def along_family(
 
     misses = values - target
     places = [float(i) for i in np.flatnonzero(misses == 0)]
-    brackets = [(i, i + 1) for i in np.flatnonzero(np.sign(misses[:-1]) * np.sign(misses[1:]) < 0)]
+    crossings = np.flatnonzero(np.sign(misses[:-1]) * np.sign(misses[1:]) < 0)
+    brackets = [(float(i), i + 1.0) for i in crossings.tolist()]
     try:
         # At a fold the value can pass the target and come back between two members.
         for i in _folds_near_zero(misses):

@@ -1,4 +1,4 @@
-"""The CR3BP as heyoka's own model has it: canonical momenta, and the large mass at +mu."""
+"""Running heyoka with its compile time left out."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ _HALF_TURN = np.array([-1.0, -1.0, 1.0, -1.0, -1.0, 1.0])
 
 
 def to_heyoka(state: Any) -> Any:
+    """Its CR3BP has canonical momenta, and the large mass at +mu."""
     turned = np.asarray(state) * _HALF_TURN
     turned[..., 3] -= turned[..., 1]
     turned[..., 4] += turned[..., 0]

@@ -1,0 +1,1 @@
+"""Central forces of any law."""

@@ -1,0 +1,271 @@
+"""Motion in any central potential."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arguments import Floats, floats, states
+from ..bad_rows import finite_rows
+from ..models.base import Model
+from ..tracing.derivatives import gradients
+from ..tracing.graph import ZERO, constant
+from ..tracing.recording import Inputs, Recording, record
+from ..tracing.signature import name_of
+from ..tracing.tracer import Tracer
+from .profile import ROUNDING, Profile, profile_of
+from .quadrature import deflection, over_half_orbit
+from .regions import Problems, allowed_region, circular_radius
+from .rowwise import by_row
+
+_Result = tuple[Floats, Problems]
+_FATES = np.array(["bound", "escapes", "plunges", "invalid"])
+_UNCONVERGED = "the integral does not converge, as at the top of a barrier"
+
+
+class CentralForce(Model):
+    """The force of a smooth potential U(r) per unit mass about the origin, traced like an `ODE`.
+
+    In the methods, r is a radius and h the angular momentum, and all arguments broadcast. Wells are
+    looked for in `r_range`, whose ends stand for the centre and infinity. Where there are several,
+    `near` is a radius in or near the one that is meant; without it the row is NaN, with a warning.
+
+    >>> plummer = ap.CentralForce(lambda r: -1 / np.sqrt(1 + r**2))
+    >>> print(np.degrees(plummer.apsidal_angle(energy=-0.4, h=0.5)).round(2))
+    111.19
+    """
+
+    r_range: tuple[float, float]
+    _name: str
+    _potential: Recording
+
+    def __init__(
+        self, potential: Callable[[Any], Any], *, r_range: ArrayLike = (1e-100, 1e100)
+    ) -> None:
+        if not callable(potential):
+            raise TypeError(f"potential must be a function U(r); got {potential!r}")
+        ends = floats("r_range", r_range)
+        if ends.shape != (2,) or not 0 <= ends[0] < ends[1]:
+            raise ValueError(f"r_range must be (low, high) with 0 <= low < high; got {r_range!r}")
+        recording = record("potential", lambda t, r: potential(r[0]), (1,), 0, 1)
+        limits = tuple(np.clip(ends, 1e-100, 1e100).tolist())
+        self._set(r_range=limits, _name=name_of(potential), _potential=recording)
+
+    def potential(self, r: ArrayLike) -> Any:
+        """U at radii r > 0."""
+        return self.effective_potential(r, 0)
+
+    def effective_potential(self, r: ArrayLike, h: ArrayLike) -> Any:
+        """U + h**2 / (2 r**2).
+
+        >>> print(ap.PowerLaw(1, -2).effective_potential(1, 1))
+        -0.5
+        """
+
+        def formula(r: Floats, h: Floats) -> _Result:
+            value = self._profile().effective(r, h)
+            return value + 0 * value, {}  # an overflow becomes NaN
+
+        return by_row("effective_potential", formula, r=r, h=h)
+
+    def energy(self, state: ArrayLike) -> Any:
+        """v**2 / 2 + U, of states (..., 6)."""
+        state = states("state", state)
+        with np.errstate(all="ignore"):
+            r, speed = np.hypot.reduce(state[..., :3], -1), np.hypot.reduce(state[..., 3:], -1)
+            return finite_rows(
+                "energy", self._profile().at(np.asarray(r))[0] + speed**2 / 2, state, 1
+            )
+
+    def angular_momentum(self, state: ArrayLike) -> Floats:
+        """The vector r x v, (..., 3), of states (..., 6)."""
+        state = states("state", state)
+        with np.errstate(all="ignore"):
+            h: Floats = finite_rows(
+                "angular_momentum", np.cross(state[..., :3], state[..., 3:]), state, 1
+            )
+        return h
+
+    def circular_radius(self, h: ArrayLike, *, near: ArrayLike | None = None) -> Any:
+        """Of the circular orbit nearest `near`; else of the only stable one, or the only one.
+
+        >>> print(ap.PowerLaw(1, -2).circular_radius(3).round(12))
+        9.0
+        """
+        profile = self._profile()
+        return by_row(
+            "circular_radius", lambda h, near: circular_radius(profile, h, near), h=h, near=near
+        )
+
+    def epicyclic_frequency(self, r: ArrayLike) -> Any:
+        """The angular frequency of small radial oscillations about the circular orbit at r.
+
+        >>> print(ap.PowerLaw(1, 1).epicyclic_frequency(5))
+        2.0
+        """
+
+        def formula(r: Floats) -> _Result:
+            stiffness = self._profile().stiffness(r)
+            return np.sqrt(stiffness) / r, {
+                "the force repels, so there is no circular orbit": self._profile().at(r)[1] < 0,
+                "the circular orbit is unstable": stiffness < 0,
+            }
+
+        return by_row("epicyclic_frequency", formula, r=r)
+
+    def is_stable(self, r: ArrayLike) -> Any:
+        """Whether there is a stable circular orbit at r. A marginal one is not stable.
+
+        >>> print(ap.PowerLaw(1, -2.9).is_stable(1), ap.PowerLaw(1, -3).is_stable(1))
+        True False
+        """
+        profile = self._profile()
+        return (
+            by_row(
+                "is_stable", lambda r: (np.minimum(profile.stiffness(r), profile.at(r)[1]), {}), r=r
+            )
+            > 0
+        )
+
+    def turning_points(
+        self, energy: ArrayLike, h: ArrayLike, *, near: ArrayLike | None = None
+    ) -> tuple[Any, Any]:
+        """The least and greatest r: 0 if the orbit reaches the centre, infinite if it is open.
+
+        >>> print(*np.round(ap.PowerLaw(1, -2).turning_points(-0.5, 0.8), 12))
+        0.4 1.6
+        """
+
+        def formula(energy: Floats, h: Floats, near: Floats | None) -> _Result:
+            region = allowed_region(self._profile(), energy, h, near)
+            return np.stack([region.inner, region.outer]), region.problems
+
+        inner, outer = by_row("turning_points", formula, energy=energy, h=h, near=near)
+        return inner, outer
+
+    def apsidal_angle(
+        self, energy: ArrayLike, h: ArrayLike, *, near: ArrayLike | None = None
+    ) -> Any:
+        """The angle in radians from periapsis to apoapsis of a bound orbit.
+
+        >>> print((ap.PowerLaw(1, 1).apsidal_angle(10, 1) / np.pi).round(12))
+        0.5
+        """
+        return self._over_half_orbit("apsidal_angle", energy, h, near)
+
+    def radial_period(
+        self, energy: ArrayLike, h: ArrayLike, *, near: ArrayLike | None = None
+    ) -> Any:
+        """The time from one periapsis to the next of a bound orbit.
+
+        >>> print((ap.PowerLaw(1, -2).radial_period(-0.5, 0.1) / np.pi).round(12))
+        2.0
+        """
+        return 2 * self._over_half_orbit("radial_period", energy, h, near)
+
+    def deflection_angle(self, b: ArrayLike, v_inf: ArrayLike) -> Any:
+        """The turn in radians at impact parameter b >= 0 and speed at infinity v_inf > 0.
+
+        It is positive when attracted, and above pi for a path that loops.
+
+        >>> print(np.degrees(ap.PowerLaw(-1, -2).deflection_angle(1, 1)).round(9))
+        -90.0
+        """
+
+        def formula(b: Floats, v_inf: Floats) -> _Result:
+            profile, h = self._profile(), b * v_inf
+            energy = self._potential_at_infinity(v_inf) + v_inf**2 / 2
+            region = allowed_region(
+                profile, energy, h, np.full_like(h, profile.edges[-1]), holds_near=True
+            )
+            angle = np.where(b == 0, -np.pi, deflection(profile, energy, h, region.inner))
+            return angle, {
+                "b is negative, or v_inf is not positive": (b < 0) | (v_inf <= 0),
+                "the potential does not level off at infinity": np.isnan(energy),
+                "the body reaches the centre": region.inner == 0,
+                _UNCONVERGED: np.isnan(angle),
+            }
+
+        return by_row("deflection_angle", formula, b=b, v_inf=v_inf)
+
+    def fate(self, state: ArrayLike) -> Any:
+        """ "bound", "escapes" or "plunges", as time runs on from states (..., 6); "invalid" if NaN.
+
+        A radial orbit plunges if U falls faster than ln r at the centre, and else passes through.
+
+        >>> print(ap.PowerLaw(1, -3).fate([[1, 0, 0, 0, 0.9, 0], [1, 0, 0, 0, 1.1, 0]]))
+        ['plunges' 'escapes']
+        """
+
+        def formula(r: Floats, outward: Floats, across: Floats) -> _Result:
+            profile, speed_squared = self._profile(), outward**2 + across**2
+            potential, pull, _ = profile.at(r)
+            region = allowed_region(
+                profile, potential + speed_squared / 2, r * across, r, holds_near=True
+            )
+            is_open = self._escapes(region.outer)
+            is_level = np.abs(outward) <= ROUNDING * across
+            circles = is_level & (np.abs(pull - across**2) <= ROUNDING * np.abs(pull))
+            leaves = np.where(is_level, across**2 > pull, outward > 0)
+            inner_pulls = profile.at(profile.edges[0] * np.array([1.0, 10.0]))[1]
+            is_pit = (across > 0) | (inner_pulls[0] > max(inner_pulls[1], 0) * (1 + 1e-9))
+            plunges = (region.inner == 0) & is_pit & ~(is_open & leaves)
+            return np.select([circles, plunges, is_open], [0.0, 2.0, 1.0], 0.0), {}
+
+        state = states("state", state)
+        with np.errstate(all="ignore"):
+            r = np.hypot.reduce(state[..., :3], axis=-1)
+            usable = (np.isfinite(state).all(axis=-1) & (r > 0))[..., None]
+            direction = np.where(usable, state[..., :3] / r[..., None], 1.0)
+            velocity = np.where(usable, state[..., 3:], np.abs(state).max(axis=-1, keepdims=True))
+            outward = np.sum(direction * velocity, axis=-1)
+            across = np.hypot.reduce(
+                np.cross(direction, np.nan_to_num(velocity, posinf=0)), axis=-1
+            )
+        codes = by_row("fate", formula, r=r, outward=outward, across=across)
+        return _FATES[np.nan_to_num(codes, nan=3).astype(int)]
+
+    def _over_half_orbit(
+        self, call: str, energy: ArrayLike, h: ArrayLike, near: ArrayLike | None
+    ) -> Any:
+        def formula(energy: Floats, h: Floats, near: Floats | None) -> _Result:
+            region = allowed_region(self._profile(), energy, h, near)
+            values = over_half_orbit(
+                self._profile(), energy, np.abs(h), region, call == "apsidal_angle"
+            )
+            return values, {
+                **region.problems,
+                "the orbit is not bound": np.isinf(region.outer),
+                "the orbit reaches the centre": region.inner == 0,
+                _UNCONVERGED: np.isnan(values),
+            }
+
+        return by_row(call, formula, energy=energy, h=h, near=near)
+
+    def _profile(self) -> Profile:
+        return profile_of(self._potential, self.r_range)
+
+    def _potential_at_infinity(self, v_inf: Floats) -> Floats:
+        """NaN unless what is left of its change, at the end of the range, is lost beside the energy."""
+        potential, slope, _ = self._profile().at(self._profile().edges[-1:])
+        return np.where(np.abs(slope) < 1e-13 * v_inf**2, potential, np.nan)
+
+    def _escapes(self, outer: Floats) -> Any:
+        return np.isinf(outer)
+
+    def _equations(self, inputs: Inputs) -> Sequence[Any]:
+        position, graph = inputs.state[:3], inputs.graph
+        square = position @ position
+        potential = self._potential.replay(inputs._replace(state=np.array([square**0.5])))[0]
+        # Differentiating by r**2 leaves a potential that is smooth in it smooth at the centre.
+        (slope,) = gradients(graph, [potential.value], {square.value.node: {0: constant(1.0)}})
+        return [*inputs.state[3:], *(-2 * Tracer(graph, slope.get(0, ZERO)) * position)]
+
+    def _identity(self) -> tuple[Any, ...]:
+        return self._potential, self.r_range
+
+    def __repr__(self) -> str:
+        return f"CentralForce({self._name})"

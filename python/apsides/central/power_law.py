@@ -1,0 +1,66 @@
+"""A central force that is a power of the distance."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arguments import Floats, number
+from ..tracing.recording import Inputs
+from .force import CentralForce
+from .regions import Problems
+from .rowwise import by_row
+
+
+class PowerLaw(CentralForce):
+    """The force -k r**n along r, for any real n; k < 0 repels. Gravity is `PowerLaw(gm, -2)`.
+
+    The potential is k r**(n + 1) / (n + 1), and k ln r at n = -1.
+
+    >>> print(ap.PowerLaw(k=1, n=-1).apsidal_angle(energy=0.5, h=1).round(6))  # pi / sqrt(2)
+    2.221441
+    """
+
+    k: float
+    n: float
+
+    def __init__(self, k: float, n: float) -> None:
+        k, n = number("k", k), number("n", n)
+        super().__init__(lambda r: k * np.log(r) if n == -1 else k / (n + 1) * r ** (n + 1))
+        self._set(k=k, n=n)
+
+    def circular_radius(self, h: ArrayLike, *, near: ArrayLike | None = None) -> Any:
+        """(h**2 / k) ** (1 / (n + 3)). There is only one, so `near` changes nothing."""
+
+        def formula(h: Floats, near: Floats | None) -> tuple[Floats, Problems]:
+            radius = (np.abs(h) / np.sqrt(self.k)) ** np.divide(2, self.n + 3)
+            return radius + 0 * radius, {
+                "there is no circular orbit with this h": (h == 0) | (self.k <= 0),
+                "at n = -3 every radius is circular if h**2 = k, and else none": (h != 0)
+                & (self.n == -3),
+            }
+
+        return by_row("circular_radius", formula, h=h, near=near)
+
+    def _potential_at_infinity(self, v_inf: Floats) -> Floats:
+        return np.full_like(v_inf, 0.0 if self.n < -1 or self.k == 0 else np.nan)
+
+    def _escapes(self, outer: Floats) -> Any:
+        """A potential that rises without limit turns a body back, however far past the range."""
+        return np.isinf(outer) & (self.n < -1 or self.k <= 0)
+
+    def _equations(self, inputs: Inputs) -> Sequence[Any]:
+        position = inputs.state[:3]
+        return [
+            *inputs.state[3:],
+            *(-self.k * (position @ position) ** ((self.n - 1) / 2) * position),
+        ]
+
+    def _identity(self) -> tuple[Any, ...]:
+        return self.k, self.n
+
+    def __repr__(self) -> str:
+        return f"PowerLaw(k={self.k!r}, n={self.n!r})"

@@ -1,0 +1,89 @@
+"""A potential as a function of radius, on arrays, and where its circular orbits change character."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arguments import Floats
+from ..tracing.derivatives import gradients
+from ..tracing.graph import ZERO, Value, constant
+from ..tracing.recording import Inputs, Recording
+from ..tracing.tape import evaluate_quietly, program_of
+from ..tracing.tracer import Tracer
+
+Mask = NDArray[np.bool_]
+ROUNDING = 4 * np.finfo(float).eps
+_SCANNED_PER_DECADE = 400
+
+
+class Profile:
+    def __init__(self, potential: Recording, r_range: tuple[float, float]) -> None:
+        inputs = Inputs.fresh((3,), 0)
+        graph, r = inputs.graph, inputs.state[0]
+
+        def by_log_r(value: Value) -> Value:
+            (gradient,) = gradients(graph, [value], {r.value.node: {0: constant(1.0)}})
+            product: Tracer = r * Tracer(graph, gradient.get(0, ZERO))
+            return product.value
+
+        value = potential.replay(inputs._replace(state=inputs.state[:1]))[0].value
+        slope = by_log_r(value)
+        self._program = program_of(inputs, [value, slope, by_log_r(slope)])
+        self.edges = self._scan(*r_range)
+        """The ends of the range and, between them, each radius where r**3 U' turns."""
+
+    def at(self, r: Floats) -> tuple[Floats, Floats, Floats]:
+        """U, and its first two derivatives by ln r. The first is the circular speed squared."""
+        values, _ = evaluate_quietly(self._program, {"r": r[..., None], "unused": np.zeros(3)})
+        return values[..., 0], values[..., 1], values[..., 2]
+
+    def effective(self, r: Floats, h: Floats) -> Floats:
+        return self.at(r)[0] + (h / r) ** 2 / 2
+
+    def stiffness(self, r: Floats) -> Floats:
+        """(r times the epicyclic frequency) squared, with what is only rounding set to zero."""
+        _, slope, bend = self.at(r)
+        total = 2 * slope + bend
+        return np.where(np.abs(total) <= 8 * ROUNDING * np.abs(slope), 0.0, total)
+
+    def _scan(self, low: float, high: float) -> Floats:
+        decades = np.log10(high) - np.log10(low)
+        r = np.geomspace(low, high, 2000 + int(decades * _SCANNED_PER_DECADE))
+        with np.errstate(all="ignore"):
+            values = np.array(self.at(r))
+            usable = np.flatnonzero((np.abs(values) < 1e300).all(axis=0))
+            if usable.size < 2:
+                raise ValueError(f"the potential is not finite for r in [{low:g}, {high:g}]")
+            r, values = r[usable], values[:, usable]
+            # Where the derivatives underflow, their signs mean nothing.
+            signs = np.where(np.abs(values[1]) > 1e-290, np.sign(self.stiffness(r)), 0)
+            known, signs = r[signs != 0], signs[signs != 0]
+            flips = np.flatnonzero(signs[1:] != signs[:-1])
+            turns = bisect(
+                lambda x: self.stiffness(x) * signs[flips] > 0, known[flips], known[flips + 1]
+            )
+        return np.concatenate([r[:1], turns, r[-1:]])
+
+
+@functools.lru_cache(maxsize=32)
+def profile_of(potential: Recording, r_range: tuple[float, float]) -> Profile:
+    return Profile(potential, r_range)
+
+
+def bisect(holds: Callable[[Floats], Any], inside: Floats, outside: Floats) -> Floats:
+    """The last positive double from `inside` towards `outside` at which `holds` is true.
+
+    Halving the bit patterns reaches it in 63 steps from any range, and each row on its own.
+    """
+    good, bad = (np.array(x).view(np.int64) for x in np.broadcast_arrays(inside, outside))
+    while (np.abs(bad - good) > 1).any():
+        middle = good + (bad - good) // 2
+        is_good = holds(middle.view(np.float64)) & (np.abs(bad - good) > 1)
+        good, bad = np.where(is_good, middle, good), np.where(is_good, bad, middle)
+    found: Floats = good.view(np.float64)
+    return found

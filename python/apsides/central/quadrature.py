@@ -1,0 +1,111 @@
+"""The integrals over an orbit: its radial period, apsidal angle and deflection.
+
+Each is put in a variable in which the integrand is smooth and even at the turning points, so the
+midpoint rule converges exponentially. Every argument is flat, with one number for each row.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arguments import Floats
+from .profile import Profile
+from .regions import Region
+
+Rows = NDArray[np.intp]
+
+_NARROW = 0.1  # in ln r; across less than this, E - U_eff has lost too many digits
+_MOST_NODES = 10_000
+_VALUES_AT_ONCE = 50_000
+_FARTHEST = 90.0  # in ln r, for a deflection
+
+
+def over_half_orbit(
+    profile: Profile, energy: Floats, h: Floats, region: Region, is_angle: bool
+) -> Floats:
+    """The angle, or the time, from periapsis to apoapsis: with ln r = middle - half cos(phase)."""
+    centre = region.deepest
+    low, high = np.log(region.inner / centre), np.log(region.outer / centre)
+    narrow = np.flatnonzero(high - low < _NARROW)
+    if narrow.size:
+        spare = np.maximum(energy[narrow] - profile.effective(centre[narrow], h[narrow]), 0)
+        ends = _refined_ends(
+            profile, centre[narrow], h[narrow], spare, np.stack([low[narrow], high[narrow]])
+        )
+        low[narrow], high[narrow] = ends
+
+    def mean(rows: Rows, phase: Floats) -> Floats:
+        first, last, r0, spin = (x[rows, None] for x in (low, high, centre, h))
+        share = np.sin(np.pi * phase / 2) ** 2
+        u = first + (last - first) * share
+        r = r0 * np.exp(u)
+        # (radial speed)**2 / ((u - first)(last - u)): the second divided difference of 2 U_eff.
+        squeeze = 2 * (energy[rows, None] - profile.effective(r, spin))
+        squeeze /= (last - first) ** 2 * share * (1 - share)
+        if (close := np.isin(rows, narrow)).any():
+            sides = (
+                _bend(profile, r0[close], spin[close], u[close], end[close])
+                for end in (first, last)
+            )
+            squeeze[close] = 2 * (share * next(sides) + (1 - share) * next(sides))
+        result: Floats = np.pi * np.mean((spin / r if is_angle else r) / np.sqrt(squeeze), axis=-1)
+        return result
+
+    return _converged(mean, np.flatnonzero(np.isfinite(high - low)), len(h), 12)
+
+
+def _bend(profile: Profile, r0: Floats, h: Floats, start: Floats, end: Floats) -> Floats:
+    """The integral over s in [0, 1] of (1 - s) U_eff'' at start + s (end - start), in ln(r / r0)."""
+    nodes, weights = np.polynomial.legendre.leggauss(10)
+    s = (nodes + 1) / 2
+    r = r0[..., None] * np.exp(start[..., None] + s * (end - start)[..., None])
+    bend = profile.at(r)[2] + 2 * (h[..., None] / r) ** 2
+    total: Floats = np.sum(bend * (1 - s) * weights, axis=-1) / 2
+    return total
+
+
+def _refined_ends(
+    profile: Profile, centre: Floats, h: Floats, spare: Floats, ends: Floats
+) -> Floats:
+    """Near a circle, bisection finds each end only to the root of rounding, and lopsidedly.
+
+    Taylor's formula about the circular orbit gives both from one `spare` energy.
+    """
+    sides = np.array([[-1.0], [1.0]])
+    for _ in range(8):
+        ends = sides * np.sqrt(spare / _bend(profile, centre, h, np.zeros_like(ends), ends))
+    return ends
+
+
+def deflection(profile: Profile, energy: Floats, h: Floats, closest: Floats) -> Floats:
+    """With r = closest cosh(t). The straight path is taken off inside, so a weak turn keeps its digits."""
+
+    def mean(rows: Rows, phase: Floats) -> Floats:
+        r0, spin = closest[rows, None], h[rows, None]
+        stretch = np.cosh(_FARTHEST * phase)
+        r = np.minimum(r0 * stretch, profile.edges[-1])
+        straight = (spin / r0 * np.tanh(_FARTHEST * phase)) ** 2  # its radial speed, squared
+        potential = profile.at(r)[0]
+        gain = 2 * (profile.at(r0)[0] - potential) / straight
+        slow = (2 * (energy[rows, None] - potential) - (spin / r) ** 2) / straight
+        root = np.sqrt(np.where(gain > -0.5, 1 + gain, slow))
+        result: Floats = -2 * _FARTHEST * np.mean(gain / (root * (1 + root) * stretch), axis=-1)
+        return result
+
+    return _converged(mean, np.flatnonzero((closest > 0) & (h > 0)), len(h), 360)
+
+
+def _converged(mean: Callable[[Rows, Floats], Floats], rows: Rows, size: int, nodes: int) -> Floats:
+    """Triples the nodes until a row settles; its error is then about the cube of the change."""
+    result, before = np.full(size, np.nan), np.full(len(rows), np.nan)
+    while rows.size and nodes <= _MOST_NODES:
+        phase = (np.arange(nodes) + 0.5) / nodes
+        parts = np.array_split(rows, -(-len(rows) * nodes // _VALUES_AT_ONCE))
+        now = np.concatenate([mean(part, phase) for part in parts])
+        settled = np.abs(now - before) <= 1e-8 * np.abs(now)
+        result[rows[settled]] = now[settled]
+        rows, before, nodes = rows[~settled], now[~settled], 3 * nodes
+    return result

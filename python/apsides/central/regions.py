@@ -1,0 +1,105 @@
+"""The circular orbits at an angular momentum, and the ranges of r that an energy allows.
+
+Every argument here is flat, with one number for each row.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arguments import Floats
+from .profile import ROUNDING, Mask, Profile, bisect
+
+Problems = dict[str, Mask]
+
+
+def circular_orbits(profile: Profile, h: Floats) -> tuple[Floats, Mask]:
+    """One radius, or NaN, for each stretch between the profile's edges; and which are stable."""
+
+    def pulled_in(r: Floats) -> Mask:
+        return profile.at(r)[1] > (h[:, None] / r) ** 2
+
+    edges = np.broadcast_to(profile.edges, (len(h), len(profile.edges)))
+    inward = pulled_in(edges)
+    found, stable = inward[:, 1:] != inward[:, :-1], inward[:, 1:]
+    outer = np.where(found, edges[:, 1:], edges[:, :-1])
+    radii = bisect(lambda r: pulled_in(r) != stable, edges[:, :-1], outer)
+    # A change of sign may also be a pole, or a force that has underflowed.
+    balance = profile.at(radii)[1] / (h[:, None] / radii) ** 2
+    found &= np.where(h[:, None] == 0, profile.stiffness(radii) != 0, np.abs(balance - 1) < 1e-3)
+    return np.where(found, radii, np.nan), stable & found
+
+
+def circular_radius(profile: Profile, h: Floats, near: Floats | None) -> tuple[Floats, Problems]:
+    radii, stable = circular_orbits(profile, h)
+    exists = ~np.isnan(radii)
+    if near is None:
+        candidates = np.where(stable.any(axis=-1, keepdims=True), stable, exists)
+        chosen, ambiguous = np.argmax(candidates, axis=-1), candidates.sum(axis=-1) > 1
+    else:
+        chosen, ambiguous = _nearest(radii, exists, near), np.zeros(len(h), bool)
+    return radii[np.arange(len(h)), chosen], {
+        "there is no circular orbit with this h": ~exists.any(axis=-1),
+        "there are several circular orbits; choose one with near=": ambiguous,
+    }
+
+
+class Region(NamedTuple):
+    inner: Floats  # 0 if it reaches the centre
+    outer: Floats  # infinite if it is open
+    deepest: Floats
+    problems: Problems
+
+
+def allowed_region(
+    profile: Profile, energy: Floats, h: Floats, near: Floats | None, *, holds_near: bool = False
+) -> Region:
+    """The region nearest to `near`; without that, the only well, or else the only region."""
+    rows, edges = np.arange(len(h)), np.broadcast_to(profile.edges, (len(h), len(profile.edges)))
+    radii, _ = circular_orbits(profile, h)
+    # The effective potential is monotonic between these.
+    parts = [edges, np.where(np.isnan(radii), edges[:, :-1], radii)]
+    if near is not None:
+        parts.append(np.clip(near, edges[:, 0], edges[:, -1])[:, None])
+    knots = np.sort(np.hstack(parts), axis=-1)
+    potential, spin = profile.at(knots)[0], (h[:, None] / knots) ** 2 / 2
+    depth = energy[:, None] - (potential + spin)
+    allowed = (depth >= -ROUNDING * (np.abs(potential) + spin)) & np.isfinite(spin)
+    if holds_near and near is not None:
+        allowed |= knots == near[:, None]
+
+    begins = allowed & ~np.pad(allowed[:, :-1], [(0, 0), (1, 0)])
+    labels = np.where(allowed, np.cumsum(begins, axis=-1), 0)
+    ambiguous = np.zeros(len(h), bool)
+    if near is None:
+        in_well = allowed & (labels != labels[:, :1]) & (labels != labels[:, -1:])
+        candidates = begins & np.where(in_well.any(axis=-1, keepdims=True), in_well, True)
+        chosen, ambiguous = np.argmax(candidates, axis=-1), candidates.sum(axis=-1) > 1
+    else:
+        chosen = _nearest(knots, allowed, near)
+    region = allowed & (labels == labels[rows, chosen][:, None])
+    last_knot = knots.shape[-1] - 1
+    first, last = np.argmax(region, axis=-1), last_knot - np.argmax(region[:, ::-1], axis=-1)
+
+    inside = knots[rows, np.stack([first, last])]
+    outside = knots[rows, np.clip(np.stack([first - 1, last + 1]), 0, last_knot)]
+    inner, outer = bisect(lambda r: profile.effective(r, h) <= energy, inside, outside)
+    deepest = knots[rows, np.argmax(np.where(region, depth, -np.inf), axis=-1)]
+    problems = {
+        "the energy is below the effective potential everywhere": ~allowed.any(axis=-1),
+        "this energy allows several regions; choose one with near=": ambiguous,
+    }
+    return Region(
+        np.where(first == 0, 0.0, inner),
+        np.where(last == last_knot, np.inf, outer),
+        deepest,
+        problems,
+    )
+
+
+def _nearest(radii: Floats, among: Mask, near: Floats) -> np.typing.NDArray[np.intp]:
+    distances = np.where(among, np.abs(np.log(radii) - np.log(near[:, None])), np.inf)
+    nearest: np.typing.NDArray[np.intp] = np.argmin(distances, axis=-1)
+    return nearest

@@ -1,0 +1,87 @@
+"""How a three-body encounter has ended."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arguments import with_trailing_shape
+from ..bad_rows import faults_where, warn_of_faults
+from ..frozen import FrozenArray
+from ..models.nbody import NBody
+from ..twobody.orbit import Orbit
+
+_FAR = 10  # semi-major axes of the binary
+
+
+class ThreeBodyOutcome(FrozenArray):
+    """Where no body has escaped, `escaper` is -1 and the rest is NaN."""
+
+    escaper: Any
+    binary: Orbit
+    """The orbit of the later of the two bodies left about the earlier."""
+    v_inf: Any
+    """The escaper's speed at infinity, relative to the binary."""
+
+    def __init__(self, **fields: Any) -> None:
+        self._set(**fields)
+
+    def __repr__(self) -> str:
+        if self.shape:
+            return f"<ThreeBodyOutcome of shape {self.shape}: {np.sum(self.escaper >= 0)} escaped>"
+        return f"<ThreeBodyOutcome: escaper={self.escaper}, v_inf={self.v_inf:g}>"
+
+
+def three_body_outcome(model: NBody, state: ArrayLike) -> ThreeBodyOutcome:
+    """Which body, if any, has left each system (..., 3, 6) for good, and the binary that remains.
+
+    A body has escaped when the other two are bound to each other, and it is over 10 of their
+    semi-major axes away, receding, and unbound by more than twice their largest quadrupole term.
+
+    >>> model = ap.NBody([3, 4, 5])  # Burrau's problem
+    >>> start = np.pad([[1, 3], [-2, -1], [1, -1]], [(0, 0), (0, 4)])
+    >>> outcome = ap.three_body_outcome(model, ap.integrate(model, start, 100).final_state)
+    >>> print(outcome.escaper, outcome.binary.a.round(2), outcome.binary.e.round(3))
+    0 0.55 0.989
+    """
+    if not isinstance(model, NBody):
+        raise TypeError(f"model must be an NBody of three bodies; got {model!r}")
+    if len(model.gm) != 3:
+        raise ValueError(f"model must be an NBody of three bodies; got {len(model.gm)} bodies")
+    state = with_trailing_shape("state", state, (3, 6))
+    shape, total = state.shape[:-2], model.gm.sum()
+    infinite = np.isinf(state).any(axis=(-2, -1)) & ~np.isnan(state).any(axis=(-2, -1))
+    warn_of_faults(
+        "three_body_outcome", faults_where({"a state is infinite": np.asarray(infinite)}), shape
+    )
+
+    escaper, binary = np.full(shape, -1), np.full((*shape, 6), np.nan)
+    binary_gm, v_inf = np.full(shape, np.nan), np.full(shape, np.nan)
+    for third, (i, j) in enumerate([(1, 2), (0, 2), (0, 1)]):
+        with np.errstate(all="ignore"):
+            gm = model.gm[i] + model.gm[j]
+            share = model.gm[j] / gm
+            inner = state[..., j, :] - state[..., i, :]
+            outer = state[..., third, :] - (state[..., i, :] + share * inner)
+            (r, v), (distance, speed) = _sizes(inner), _sizes(outer)
+            a, energy = 1 / (2 / r - v**2 / gm), speed**2 / 2 - total / distance
+            quadrupole = total * share * (1 - share) * (2 * a / distance) ** 2 / distance
+            receding = np.sum(outer[..., :3] * outer[..., 3:], axis=-1) > 0
+            gone = (
+                (a > 0) & (distance > _FAR * a) & receding & (energy > 2 * quadrupole) & ~infinite
+            )
+            v_inf = np.where(gone, np.sqrt(2 * energy), v_inf)
+        escaper, binary_gm = np.where(gone, third, escaper), np.where(gone, gm, binary_gm)
+        binary = np.where(gone[..., None], inner, binary)
+    return ThreeBodyOutcome(
+        shape=shape,
+        escaper=escaper[()],
+        binary=Orbit.from_state(binary, binary_gm),
+        v_inf=v_inf[()],
+    )
+
+
+def _sizes(state: Any) -> tuple[Any, Any]:
+    return np.linalg.norm(state[..., :3], axis=-1), np.linalg.norm(state[..., 3:], axis=-1)
