@@ -1,5 +1,24 @@
 """Plots. Each takes `ax=`, makes a new figure without it, and returns the axes."""
 
+from .conics import orbits, scattering
+from .flights import poincare_section, trajectories
+from .periodic import family, manifolds
+from .potentials import central_potential, effective_potential
 from .survey import stability_map
+from .tides import tidal_field
+from .transfers import porkchop, transfer
 
-__all__ = ["stability_map"]
+__all__ = [
+    "central_potential",
+    "effective_potential",
+    "family",
+    "manifolds",
+    "orbits",
+    "poincare_section",
+    "porkchop",
+    "scattering",
+    "stability_map",
+    "tidal_field",
+    "trajectories",
+    "transfer",
+]
