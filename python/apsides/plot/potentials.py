@@ -63,7 +63,8 @@ def effective_potential(
 
     greys = colormaps["gray"](np.linspace(0.45, 0.98, len(levels)))
     filled = ax.contourf(x, y, u, levels=levels, colors=greys, extend="min")
-    ax.figure.colorbar(filled, ax=ax, label="effective potential", format="%.4g")
+    digits = 2 + int(np.log10(np.abs(levels).max() / np.diff(levels).min()))
+    ax.figure.colorbar(filled, ax=ax, label="effective potential", format=f"%#.{digits}g")
     if roche_lobes:
         level = model.potential(points[0])
         # The same level has branches further out, beyond a ridge that no lobe crosses.

@@ -77,7 +77,7 @@ def mark_landmarks(ax: Axes, model: Model | None, columns: list[int]) -> None:
     for place, gm in model._bodies:
         x, y = np.array([place, 0, 0])[columns]
         size = 9 if gm == heaviest else 6
-        ax.add_artist(Line2D([x], [y], marker="o", ms=size, color="black", mec="white", zorder=4))
+        ax.add_artist(Line2D([x], [y], marker="o", ms=size, color="black", mec="white", zorder=5))
     names: dict[tuple[float, float], list[str]] = {}
     for number, (x, y) in enumerate(model.lagrange_points()[:, columns], 1):
         names.setdefault((x, y), []).append(f"L{number}")  # seen edge on, some coincide
