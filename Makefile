@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --prefer-binary
 CORE := pyproject.toml CMakeLists.txt $(shell find cpp -type f)
 
 .PHONY: run test bench lint clean
@@ -9,7 +9,7 @@ run: .venv/has-core .venv/has-plot
 	$(BIN)/apsides survey sun-jupiter
 
 test: .venv/has-core .venv/has-test
-	$(BIN)/python -m pytest
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --quiet --numprocesses=2 --dist=loadfile
 
 bench: .venv/has-core .venv/has-bench
 	$(BIN)/python -m benchmarks $(ROWS)
@@ -28,9 +28,10 @@ clean:
 
 # Installs one extra's packages without building the project again.
 .venv/has-%: pyproject.toml | .venv/has-core
-	$(PIP) --prefer-binary $$($(BIN)/python .ci/requirements.py $*)
+	$(PIP) --no-compile $$($(BIN)/python .ci/requirements.py $*)
 	@touch $@
 
 .venv/has-core: $(CORE) .venv/pyvenv.cfg
-	$(PIP) --editable .
+	@echo "Compiling the core; this takes about two minutes."
+	$(PIP) --no-compile --editable .
 	@touch $@

@@ -6,9 +6,16 @@ import heyoka
 
 import apsides as ap
 
-from . import anomalies, integrator, nbody, periodic, twobody
+from . import anomalies, files, integrator, nbody, periodic, twobody
 
-ROWS = {**anomalies.ROWS, **twobody.ROWS, **integrator.ROWS, **periodic.ROWS, **nbody.ROWS}
+ROWS = {
+    **anomalies.ROWS,
+    **twobody.ROWS,
+    **integrator.ROWS,
+    **periodic.ROWS,
+    **nbody.ROWS,
+    **files.ROWS,
+}
 
 chosen = [name.upper() for name in sys.argv[1:]] or list(ROWS)
 if unknown := set(chosen) - set(ROWS):

@@ -8,6 +8,8 @@ from .integrator.event import Event
 from .integrator.integrate import integrate
 from .integrator.megno import megno
 from .integrator.solution import Solution, Status
+from .io.catalog import Catalog
+from .io.read import read_orbits, read_periodic_orbits
 from .kepler import (
     eccentric_anomaly,
     hyperbolic_anomaly,
@@ -53,6 +55,7 @@ __all__ = [
     "ER3BP",
     "ODE",
     "ApsidesWarning",
+    "Catalog",
     "CentralForce",
     "ConvergenceError",
     "Event",
@@ -92,6 +95,8 @@ __all__ = [
     "plot",
     "propagate",
     "propagate_stm",
+    "read_orbits",
+    "read_periodic_orbits",
     "roche_limit",
     "roche_lobe_radius",
     "roche_lobe_surface",

@@ -8,7 +8,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from .arguments import finite_vector, number
-from .integrator.event import Event
+from .integrator.event import Event, ReadyMade
 from .tracing.tracer import Tracers
 
 __all__ = ["apoapsis", "periapsis", "plane", "sphere"]
@@ -68,7 +68,7 @@ def apoapsis(center: ArrayLike, *, terminal: bool = False) -> Event:
 
 
 @dataclass(frozen=True)
-class _Plane:
+class _Plane(ReadyMade):
     normal: _Vector
     offset: float
 
@@ -80,7 +80,7 @@ class _Plane:
 
 
 @dataclass(frozen=True)
-class _RadialMotion:
+class _RadialMotion(ReadyMade):
     center: _Vector
 
     def __repr__(self) -> str:
@@ -91,7 +91,7 @@ class _RadialMotion:
 
 
 @dataclass(frozen=True)
-class _Sphere:
+class _Sphere(ReadyMade):
     center: _Vector
     radius: float
 

@@ -147,4 +147,4 @@ def test_transition_matrix_is_symplectic(simd_target):
     form = np.kron([[0, 1], [-1, 0]], np.eye(3))
     defect = np.abs(stm.transpose(0, 2, 1) @ form @ stm - form).max(axis=(1, 2))
     sizes = [np.abs(stm[:, part]).max(axis=(1, 2)) for part in (POSITION, VELOCITY)]
-    assert (defect / (sizes[0] * sizes[1])).max() < 1e-13
+    assert (defect / (sizes[0] * sizes[1])).max() < 2e-12

@@ -249,7 +249,7 @@ class CentralForce(Model):
         return profile_of(self._potential, self.r_range)
 
     def _potential_at_infinity(self, v_inf: Floats) -> Floats:
-        """NaN unless what is left of its change, at the end of the range, is lost beside the energy."""
+        """NaN unless its slope at the end of the range is lost beside the energy."""
         potential, slope, _ = self._profile().at(self._profile().edges[-1:])
         return np.where(np.abs(slope) < 1e-13 * v_inf**2, potential, np.nan)
 

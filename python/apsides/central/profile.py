@@ -1,4 +1,4 @@
-"""A potential as a function of radius, on arrays, and where its circular orbits change character."""
+"""A potential on arrays of radii, and where its circular orbits change character."""
 
 from __future__ import annotations
 
@@ -43,7 +43,17 @@ class Profile:
         return values[..., 0], values[..., 1], values[..., 2]
 
     def effective(self, r: Floats, h: Floats) -> Floats:
-        return self.at(r)[0] + (h / r) ** 2 / 2
+        """Where the two terms cancel to rounding, as they do everywhere at n = -3, it is zero."""
+        spin = (h / r) ** 2 / 2
+        total = self.at(r)[0] + spin
+        return np.where(np.abs(total) < ROUNDING * spin, 0.0, total)
+
+    def rise(self, r0: Floats, u: Floats) -> Floats:
+        """U(r0 exp(u)) - U(r0) from the force, for where a large constant in U would swamp it."""
+        nodes, weights = gauss_rule(32)
+        slopes = self.at(r0[..., None] * np.exp(u[..., None] * nodes))[1]
+        change: Floats = u * np.sum(slopes * weights, axis=-1)
+        return change
 
     def stiffness(self, r: Floats) -> Floats:
         """(r times the epicyclic frequency) squared, with what is only rounding set to zero."""
@@ -73,6 +83,13 @@ class Profile:
 @functools.lru_cache(maxsize=32)
 def profile_of(potential: Recording, r_range: tuple[float, float]) -> Profile:
     return Profile(potential, r_range)
+
+
+@functools.cache
+def gauss_rule(count: int) -> tuple[Floats, Floats]:
+    """Nodes and weights on [0, 1]."""
+    nodes, weights = np.polynomial.legendre.leggauss(count)
+    return (nodes + 1) / 2, weights / 2
 
 
 def bisect(holds: Callable[[Floats], Any], inside: Floats, outside: Floats) -> Floats:

@@ -12,12 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arguments import Floats
-from .profile import Profile
+from .profile import Profile, gauss_rule
 from .regions import Region
 
 Rows = NDArray[np.intp]
 
 _NARROW = 0.1  # in ln r; across less than this, E - U_eff has lost too many digits
+_SWAMPED = 100  # likewise where the energy is this many times its height above the well's bottom
 _MOST_NODES = 10_000
 _VALUES_AT_ONCE = 50_000
 _FARTHEST = 90.0  # in ln r, for a deflection
@@ -29,13 +30,12 @@ def over_half_orbit(
     """The angle, or the time, from periapsis to apoapsis: with ln r = middle - half cos(phase)."""
     centre = region.deepest
     low, high = np.log(region.inner / centre), np.log(region.outer / centre)
-    narrow = np.flatnonzero(high - low < _NARROW)
-    if narrow.size:
-        spare = np.maximum(energy[narrow] - profile.effective(centre[narrow], h[narrow]), 0)
-        ends = _refined_ends(
-            profile, centre[narrow], h[narrow], spare, np.stack([low[narrow], high[narrow]])
-        )
-        low[narrow], high[narrow] = ends
+    spare = np.maximum(energy - profile.effective(centre, h), 0)
+    is_narrow = high - low < _NARROW
+    is_swamped = (np.abs(energy) > _SWAMPED * spare) & np.isfinite(high - low) & ~is_narrow
+    for these, refine in ((is_narrow, _narrow_ends), (is_swamped, _swamped_ends)):
+        ends = np.stack([low[these], high[these]])
+        low[these], high[these] = refine(profile, centre[these], h[these], spare[these], ends)
 
     def mean(rows: Rows, phase: Floats) -> Floats:
         first, last, r0, spin = (x[rows, None] for x in (low, high, centre, h))
@@ -44,8 +44,12 @@ def over_half_orbit(
         r = r0 * np.exp(u)
         # (radial speed)**2 / ((u - first)(last - u)): the second divided difference of 2 U_eff.
         squeeze = 2 * (energy[rows, None] - profile.effective(r, spin))
+        if (deep := is_swamped[rows]).any():
+            squeeze[deep] = 2 * (
+                spare[rows[deep], None] - _climb(profile, r0[deep], spin[deep], u[deep])
+            )
         squeeze /= (last - first) ** 2 * share * (1 - share)
-        if (close := np.isin(rows, narrow)).any():
+        if (close := is_narrow[rows]).any():
             sides = (
                 _bend(profile, r0[close], spin[close], u[close], end[close])
                 for end in (first, last)
@@ -58,16 +62,15 @@ def over_half_orbit(
 
 
 def _bend(profile: Profile, r0: Floats, h: Floats, start: Floats, end: Floats) -> Floats:
-    """The integral over s in [0, 1] of (1 - s) U_eff'' at start + s (end - start), in ln(r / r0)."""
-    nodes, weights = np.polynomial.legendre.leggauss(10)
-    s = (nodes + 1) / 2
+    """The mean over s in [0, 1] of (1 - s) U_eff'' at start + s (end - start), in ln(r / r0)."""
+    s, weights = gauss_rule(10)
     r = r0[..., None] * np.exp(start[..., None] + s * (end - start)[..., None])
     bend = profile.at(r)[2] + 2 * (h[..., None] / r) ** 2
-    total: Floats = np.sum(bend * (1 - s) * weights, axis=-1) / 2
+    total: Floats = np.sum(bend * (1 - s) * weights, axis=-1)
     return total
 
 
-def _refined_ends(
+def _narrow_ends(
     profile: Profile, centre: Floats, h: Floats, spare: Floats, ends: Floats
 ) -> Floats:
     """Near a circle, bisection finds each end only to the root of rounding, and lopsidedly.
@@ -80,8 +83,23 @@ def _refined_ends(
     return ends
 
 
+def _climb(profile: Profile, centre: Floats, h: Floats, u: Floats) -> Floats:
+    """U_eff at ln(r / centre) = u, above its value at the centre."""
+    return profile.rise(centre, u) + (h / centre) ** 2 * np.expm1(-2 * u) / 2
+
+
+def _swamped_ends(
+    profile: Profile, centre: Floats, h: Floats, spare: Floats, ends: Floats
+) -> Floats:
+    """Newton's method makes the ends exact roots of `_climb` = `spare`."""
+    for _ in range(3):
+        r = centre * np.exp(ends)
+        ends = ends - (_climb(profile, centre, h, ends) - spare) / (profile.at(r)[1] - (h / r) ** 2)
+    return ends
+
+
 def deflection(profile: Profile, energy: Floats, h: Floats, closest: Floats) -> Floats:
-    """With r = closest cosh(t). The straight path is taken off inside, so a weak turn keeps its digits."""
+    """With r = closest cosh(t). Less the straight path, so that a weak turn keeps its digits."""
 
     def mean(rows: Rows, phase: Floats) -> Floats:
         r0, spin = closest[rows, None], h[rows, None]
@@ -89,7 +107,11 @@ def deflection(profile: Profile, energy: Floats, h: Floats, closest: Floats) -> 
         r = np.minimum(r0 * stretch, profile.edges[-1])
         straight = (spin / r0 * np.tanh(_FARTHEST * phase)) ** 2  # its radial speed, squared
         potential = profile.at(r)[0]
-        gain = 2 * (profile.at(r0)[0] - potential) / straight
+        at_closest, slope, _ = profile.at(r0)
+        fall, inner = at_closest - potential, np.flatnonzero(stretch < 1e4)
+        if (deep := np.flatnonzero(np.abs(at_closest) > _SWAMPED * np.abs(slope))).size:
+            fall[np.ix_(deep, inner)] = -profile.rise(r0[deep], np.log(stretch[inner]))
+        gain = 2 * fall / straight
         slow = (2 * (energy[rows, None] - potential) - (spin / r) ** 2) / straight
         root = np.sqrt(np.where(gain > -0.5, 1 + gain, slow))
         result: Floats = -2 * _FARTHEST * np.mean(gain / (root * (1 + root) * stretch), axis=-1)
@@ -105,7 +127,7 @@ def _converged(mean: Callable[[Rows, Floats], Floats], rows: Rows, size: int, no
         phase = (np.arange(nodes) + 0.5) / nodes
         parts = np.array_split(rows, -(-len(rows) * nodes // _VALUES_AT_ONCE))
         now = np.concatenate([mean(part, phase) for part in parts])
-        settled = np.abs(now - before) <= 1e-8 * np.abs(now)
+        settled = np.abs(now - before) <= 1e-8 * np.abs(now) + 1e-300
         result[rows[settled]] = now[settled]
         rows, before, nodes = rows[~settled], now[~settled], 3 * nodes
     return result

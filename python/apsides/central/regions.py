@@ -64,9 +64,13 @@ def allowed_region(
     if near is not None:
         parts.append(np.clip(near, edges[:, 0], edges[:, -1])[:, None])
     knots = np.sort(np.hstack(parts), axis=-1)
-    potential, spin = profile.at(knots)[0], (h[:, None] / knots) ** 2 / 2
-    depth = energy[:, None] - (potential + spin)
-    allowed = (depth >= -ROUNDING * (np.abs(potential) + spin)) & np.isfinite(spin)
+    depth, spin = energy[:, None] - profile.effective(knots, h[:, None]), (h[:, None] / knots) ** 2
+    # The energy of a circular orbit may round to just below the bottom of its well.
+    is_bottom = (knots[:, :, None] == radii[:, None, :]).any(axis=-1) & (
+        profile.stiffness(knots) > 0
+    )
+    slack = np.where(is_bottom, ROUNDING * (np.abs(profile.at(knots)[0]) + spin), 0.0)
+    allowed = (depth >= -slack) & np.isfinite(spin)
     if holds_near and near is not None:
         allowed |= knots == near[:, None]
 

@@ -24,7 +24,11 @@ def by_row(
 
     A row fails for the first cause that applies. The values come back as (..., *shape).
     """
-    arrays = {name: floats(name, value) for name, value in arguments.items() if value is not None}
+    arrays = {
+        name: floats(name, value)
+        for name, value in arguments.items()
+        if value is not None or name != "near"
+    }
     shape = common_shape({name: array.shape for name, array in arrays.items()})
     size = math.prod(shape)
     parts: list[Floats] = []

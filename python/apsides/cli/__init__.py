@@ -10,10 +10,10 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from .. import __version__
-from . import integrate, survey
+from . import family, integrate, lagrange, propagate, survey, transfer
 from .output import printable
 
-_COMMANDS = (survey, integrate)
+_COMMANDS = (survey, integrate, propagate, lagrange, family, transfer)
 _INTERRUPTED, _PIPE_CLOSED = 130, 141  # 128 + the signal, as shells report them
 
 

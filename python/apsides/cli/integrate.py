@@ -12,7 +12,7 @@ from ..integrator.integrate import integrate_quietly
 from ..integrator.solution import Status
 from ..io.periodic import read_periodic_rows
 from ..models.cr3bp import CR3BP
-from .options import SYSTEM_HELP, shows_progress, system
+from .options import COMPONENTS, SYSTEM_HELP, shows_progress, system
 from .output import add_output_arguments, check_writable, write_table
 
 SUMMARY = "fly each periodic orbit of a file for its own period"
@@ -26,8 +26,6 @@ the bodies are 1 apart and circle once in a time 2 pi.
 
 example:
   apsides integrate earth_moon_lyapunov_L1.csv -o closed.csv"""
-
-_COMPONENTS = ("x", "y", "z", "vx", "vy", "vz")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -68,7 +66,7 @@ def run(options: argparse.Namespace) -> None:
     columns = {
         "id": rows.names,
         "final_time": time,
-        **dict(zip(_COMPONENTS, final.T, strict=True)),
+        **dict(zip(COMPONENTS, final.T, strict=True)),
         "closure_error": closure,
         "jacobi_drift": np.where(status == Status.DONE, drift, np.nan),
         "steps": steps,

@@ -14,6 +14,7 @@ from .output import check_writable, replacing
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+COMPONENTS = ("x", "y", "z", "vx", "vy", "vz")
 SYSTEM_HELP = f"a mass ratio in (0, 0.5], or one of {', '.join(SYSTEMS)}"
 
 
@@ -34,6 +35,14 @@ def title_of(model: CR3BP) -> str:
 
 def shows_progress() -> bool:
     return sys.stderr.isatty()
+
+
+def add_plot_argument(parser: argparse.ArgumentParser, what: str) -> None:
+    parser.add_argument("--plot", type=Path, metavar="FILE", help=f"draw {what} (.png, .svg, .pdf)")
+
+
+def picture_for(options: argparse.Namespace) -> Picture | None:
+    return None if options.plot is None else Picture(options.plot, size=(7.5, 6))
 
 
 class Picture:

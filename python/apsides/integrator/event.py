@@ -3,13 +3,24 @@
 from __future__ import annotations
 
 import pickle
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any
 
 from ..arguments import Shape, flag, one_of
 from ..frozen import Frozen
-from ..tracing.recording import Recording, record
+from ..tracing.graph import Value
+from ..tracing.recording import Inputs, Recording, record
 from ..tracing.signature import name_of, parameter_count
+from ..tracing.tracer import Tracers, value_in
+
+
+class ReadyMade(ABC):
+    """One of our own functions g. It reads nothing that can change, so it needs no recording,
+    which would cost each of a hundred bodies' thousands of events a pass over the whole state."""
+
+    @abstractmethod
+    def __call__(self, t: Any, state: Tracers) -> Any: ...
 
 
 class Event(Frozen):
@@ -45,6 +56,12 @@ class Event(Frozen):
             _name=name_of(g),
             _recordings={},
         )
+
+    def _value(self, inputs: Inputs) -> Value:
+        if isinstance(self.g, ReadyMade):
+            return value_in(inputs.graph, self.g(inputs.t, inputs.state))
+        root: Value = self._recording(inputs.state.shape).replay(inputs)[0].value
+        return root
 
     def _recording(self, state_shape: Shape) -> Recording:
         if state_shape not in self._recordings:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import functools
 import math
 import reprlib
 import sys
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -28,6 +30,10 @@ from .event import Event
 from .program import compiled
 from .progress import Progress, ProgressOption
 from .solution import EventHits, Solution, Status
+from .spread import spread
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 _MACHINE_TOLERANCE = sys.float_info.epsilon
 _NOTHING = np.empty(0)
@@ -52,6 +58,7 @@ def integrate(
     dense: bool = False,
     max_steps: int | None = None,
     progress: ProgressOption = None,
+    executor: Executor | None = None,
     args: Sequence[ArrayLike] = (),
 ) -> Solution:
     """Integrates each state (..., *model.state_shape) from `t0` to `t`, in the model's units.
@@ -74,6 +81,8 @@ def integrate(
     progress
         True shows a bar on standard error, and False never does. None shows one on a terminal,
         after two seconds. A function is called with (trajectories done, total).
+    executor
+        Any `concurrent.futures` executor, to fly chunks of the ensemble on. The bits are the same.
     args
         Values for the further arguments of traced functions. Each broadcasts like `t`.
 
@@ -86,7 +95,20 @@ def integrate(
     True
     """
     solution, worst = integrate_quietly(
-        model, state, t, t0, t_eval, samples, tol, events, stm, dense, max_steps, progress, args
+        model,
+        state,
+        t,
+        t0,
+        t_eval,
+        samples,
+        tol,
+        events,
+        stm,
+        dense,
+        max_steps,
+        progress,
+        executor,
+        args,
     )
     if worst in FAILURES:
         masks = {cause: solution._status == status for status, cause in FAILURES.items()}
@@ -107,6 +129,7 @@ def integrate_quietly(
     dense: bool = False,
     max_steps: int | None = None,
     progress: ProgressOption = None,
+    executor: Executor | None = None,
     args: Sequence[ArrayLike] = (),
 ) -> tuple[Solution, int]:
     """`integrate` without its warning. Also gives the highest status."""
@@ -114,18 +137,26 @@ def integrate_quietly(
     state = with_trailing_shape("state", state, state_shape)
     t, t0 = floats("t", t), floats("t0", t0)
     shape = state.shape[: -len(state_shape)]
-    program, parameter_count = compiled(model, _as_events(events), flag("stm", stm))
+    events = _as_events(events)
+    program, parameter_count = compiled(model, events, flag("stm", stm))
     parameters = _NOTHING
     if t.ndim or t0.ndim:
         shape = common_shape({"state": shape, "t": t.shape, "t0": t0.shape})
     if parameter_count or type(args) is not tuple or args:
         shape, parameters = _parameters(as_args(args), parameter_count, shape)
+    if executor is not None:
+        options = {"t_eval": t_eval, "samples": samples, "tol": tol, "events": events}
+        options |= {"stm": stm, "dense": dense, "max_steps": max_steps}
+        per_row = [(state, state_shape), (t, ()), (t0, ()), (parameters, (parameter_count,))]
+        with Progress(progress, shape) as report:
+            return spread(
+                executor, functools.partial(_fly_chunk, model, options), shape, per_row, report
+            )
     times = None
     if t_eval is not None or samples is not None:
         times = _sample_times(t_eval, samples, t0, t, shape)
 
-    report = Progress(progress, shape)
-    try:
+    with Progress(progress, shape) as report:
         results = _core.integrate(
             program,
             shape,
@@ -141,9 +172,6 @@ def integrate_quietly(
             flag("dense", dense),
             report,
         )
-        report.finish()
-    finally:
-        report.close()
 
     final_state, final_time, status, steps, stopped_by, states, matrices, hits, pieces, worst = (
         results
@@ -158,6 +186,14 @@ def integrate_quietly(
     if pieces is not None:
         solution._set(_dense=DenseOutput(pieces, steps, t0, final_time, final_state))
     return solution, worst
+
+
+def _fly_chunk(
+    model: Model, options: dict[str, Any], state: Floats, t: Floats, t0: Floats, parameters: Floats
+) -> tuple[Solution, int]:
+    return integrate_quietly(
+        model, state, t, t0, progress=False, args=tuple(parameters.T), **options
+    )
 
 
 def as_model(model: Model) -> Model:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,6 +20,9 @@ from .integrate import FAILURES, as_args, as_model, integrate_quietly
 from .progress import ProgressOption
 from .solution import Status
 
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
 # The mean's equation is 0/0 at t = 0. Its divisor is moved by this share of the run.
 _HEAD_START = 1e-9
 
@@ -33,6 +36,7 @@ def megno(
     args: Sequence[ArrayLike] = (),
     max_steps: int | None = None,
     progress: ProgressOption = None,
+    executor: Executor | None = None,
 ) -> Any:
     """The mean MEGNO of each state (..., *model.state_shape), followed from time 0 to `t` != 0.
 
@@ -55,6 +59,7 @@ def megno(
     start[..., dim : 2 * dim] = direction / np.linalg.norm(direction)
 
     options: dict[str, Any] = {"tol": tol, "max_steps": max_steps, "progress": progress}
+    options["executor"] = executor
     sol, _ = integrate_quietly(
         _WithGrowth(model), start, t, args=(*args, _HEAD_START * t), **options
     )

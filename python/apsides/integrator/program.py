@@ -23,12 +23,5 @@ def compiled(model: Model, events: tuple[Event, ...], stm: bool) -> tuple[_core.
             f"stm=True takes {LARGEST_STM} components at most; got {inputs.state.size}"
         )
     equations = model._fused(stm) or model._derivatives(inputs)
-    roots = [
-        (
-            event._recording(model.state_shape).replay(inputs)[0].value,
-            event.direction,
-            event.terminal,
-        )
-        for event in events
-    ]
+    roots = [(event._value(inputs), event.direction, event.terminal) for event in events]
     return program_of(inputs, equations, roots, jacobian=stm), parameters

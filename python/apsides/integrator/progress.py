@@ -47,11 +47,12 @@ class Progress:
         is_long = time.monotonic() - self._began > _QUIET_SECONDS
         return is_long and sys.stderr is not None and sys.stderr.isatty()
 
-    def finish(self) -> None:
-        if self._option:
-            self(self._total)
+    def __enter__(self) -> Progress:
+        return self
 
-    def close(self) -> None:
+    def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
+        if failure is None and self._option:
+            self(self._total)
         if self._bar is not None:
             self._bar.close()
 

@@ -1,15 +1,15 @@
-"""The CSV export of JPL's Three-Body Periodic Orbit catalog, and tables like it."""
+"""The CSV export and API reply of JPL's Three-Body Periodic Orbit catalog, and tables like it."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..arguments import Floats
 from .table import Table, find_table, has_columns
-from .text import FilePath, lines_of, located, read_utf8
+from .text import FilePath, json_of, lines_of, located, read_utf8
 
 _STATE = {name: (f"{name}0", name) for name in ("x", "y", "z", "vx", "vy", "vz")}
 _MASS_RATIO = ("massratio", "mu")
@@ -30,8 +30,14 @@ def read_periodic_rows(path: FilePath) -> PeriodicRows:
     def is_header(keys: Sequence[str]) -> bool:
         return has_columns(keys, {**_STATE, "period": ("period",)})
 
-    table = find_table(path, lines_of(path, read_utf8(path)), is_header)
-    if table is None:
+    data = read_utf8(path)
+    reply = json_of(path, data)
+    table = (
+        find_table(path, lines_of(path, data), is_header)
+        if reply is None
+        else _reply_table(path, reply)
+    )
+    if table is None or not is_header(table.keys):
         raise located(path, "found no header with the columns x, y, z, vx, vy, vz and period")
     state = np.stack([_required(table, *keys) for keys in _STATE.values()], axis=-1)
     period = table.numbers(_period_column(table))
@@ -48,6 +54,17 @@ def read_periodic_rows(path: FilePath) -> PeriodicRows:
     column = table.find("id", "name")
     names = [str(row + 1) for row in range(len(state))] if column is None else table.texts(column)
     return PeriodicRows(names, mu, state, period, jacobi, stability)
+
+
+def _reply_table(path: FilePath, reply: Any) -> Table:
+    """The API's `data`, whose entries count as lines from 1."""
+    try:
+        mu, fields = str(reply["system"]["mass_ratio"]), [*map(str, reply["fields"]), "mu"]
+        rows = [[*(str(cell).strip() for cell in row), mu] for row in reply["data"]]
+    except (KeyError, TypeError):
+        said = reply.get("message") or reply.get("warning") or "it lacks system, fields or data"
+        raise located(path, f"this reply holds no orbits: {str(said)[:200]}") from None
+    return Table(path, fields, enumerate(rows, 1), 1)
 
 
 def _period_column(table: Table) -> int:

@@ -36,6 +36,9 @@ class BadRows:
     def add(self, line: int, cause: str) -> None:
         self._causes.setdefault(line, cause)
 
+    def lines(self) -> list[int]:
+        return list(self._causes)
+
     def report(self, rows: int) -> None:
         if not self._causes:
             return
@@ -126,7 +129,10 @@ class Table:
 
 
 def find_table(
-    path: FilePath, lines: Sequence[str], is_header: Callable[[Sequence[str]], bool]
+    path: FilePath,
+    lines: Sequence[str],
+    is_header: Callable[[Sequence[str]], bool],
+    first_line: int = 1,
 ) -> Table | None:
     """The table under the first line whose keys, with some separator, satisfy `is_header`."""
     for above, line in enumerate(lines[:_LINES_ABOVE_HEADER]):
@@ -135,8 +141,10 @@ def find_table(
             if separator == " ":
                 headings = re.findall(r"[^\s(\[]+(?:\s*[(\[].*?[)\]])?", line.lstrip("# "))
             if is_header([key_of(heading) for heading in headings]):
-                rows = enumerate((_cells(row, separator) for row in lines[above + 1 :]), above + 2)
-                return Table(path, headings, rows, above + 1)
+                rows = enumerate(
+                    (_cells(row, separator) for row in lines[above + 1 :]), above + first_line + 1
+                )
+                return Table(path, headings, rows, above + first_line)
     return None
 
 

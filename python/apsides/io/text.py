@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import codecs
-import gzip
+import io
 import os
-import zlib
-from typing import IO
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -67,12 +66,27 @@ def lines_of(path: FilePath, data: bytes) -> list[str]:
     return data.decode().split("\n")
 
 
+def json_of(path: FilePath, data: bytes) -> Any:
+    """None unless the text is a JSON object."""
+    if not data[:4096].lstrip().startswith(b"{"):
+        return None
+    import json
+
+    try:
+        return json.loads(data)
+    except (ValueError, RecursionError) as error:
+        raise located(path, f"this is not valid JSON ({error})") from None
+
+
 def _read_bytes(path: FilePath) -> bytes:
     with open(path, "rb") as file:
         if os.fstat(file.fileno()).st_size > MOST_BYTES:
             raise _too_large(path)
         if file.peek(2)[:2] != b"\x1f\x8b":
             return _read_within_limit(path, file)
+        import gzip
+        import zlib
+
         try:
             with gzip.open(file) as unpacked:
                 return _read_within_limit(path, unpacked)
@@ -80,16 +94,15 @@ def _read_bytes(path: FilePath) -> bytes:
             raise located(path, f"the gzip data are damaged or cut short ({error})") from None
 
 
-def _read_within_limit(path: FilePath, file: IO[bytes] | gzip.GzipFile) -> bytes:
-    chunks, size = [], 0
+def _read_within_limit(path: FilePath, file: Any) -> bytes:
+    whole = io.BytesIO()  # it gives up its buffer without a copy
     while chunk := file.read(_CHUNK):
-        chunks.append(chunk)
-        size += len(chunk)
-        if size > MOST_BYTES:
+        whole.write(chunk)
+        if whole.tell() > MOST_BYTES:
             raise _too_large(path)
         if len(chunk) == _CHUNK and b"\n" not in chunk and b"\r" not in chunk:
             raise located(path, f"{_CHUNK:,} bytes pass with no line end; this is not a table")
-    return b"".join(chunks)
+    return whole.getvalue()
 
 
 def _too_large(path: FilePath) -> FileFormatError:

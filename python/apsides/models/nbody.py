@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from .._core import Recurrence
 from ..arguments import Floats, common_shape, floats, positive, with_trailing_shape
 from ..bad_rows import finite_rows
-from ..integrator.event import Event
+from ..integrator.event import Event, ReadyMade
 from ..tracing.recording import Inputs
 from ..tracing.tape import Fused
 from ..tracing.tracer import Tracers
@@ -21,7 +21,7 @@ from .base import Model, check_args
 
 
 class NBody(Model):
-    """Two or more bodies with `gm` >= 0, in an inertial frame and any units. States are (..., N, 6).
+    """Two or more bodies with `gm` >= 0, in an inertial frame. States are (..., N, 6).
 
     Massless bodies feel the others but not each other, and cost little. Energy and momenta are
     times G, as they are weighed by `gm`.
@@ -114,7 +114,8 @@ class NBody(Model):
         """For each of `pairs`, the event of their touching. `radii` is one number, or N.
 
         >>> pair, start = ap.NBody([1, 1]), [[0] * 6, [1, 0, 0, 0, 0, 0]]
-        >>> print(ap.integrate(pair, start, 1, events=pair.collision_events(0.25)).final_time.round(4))
+        >>> sol = ap.integrate(pair, start, 1, events=pair.collision_events(0.25))
+        >>> print(sol.final_time.round(4))
         0.6427
         """
         sizes = floats("radii", radii)
@@ -127,7 +128,7 @@ class NBody(Model):
         return [Event(gap, direction=-1, terminal=terminal) for gap in gaps]
 
     def escape_events(self, distance: float, *, terminal: bool = True) -> list[Event]:
-        """For each body, the event of its passing outward through `distance` from the centre of mass.
+        """For each body, the event of its going out past `distance` from the centre of mass.
 
         >>> len(ap.NBody([1, 1, 1]).escape_events(100))
         3
@@ -171,7 +172,7 @@ class NBody(Model):
 
 
 @dataclass(frozen=True)
-class _Distance:
+class _Distance(ReadyMade):
     """Of a body from a weighted mean of bodies, squared, less that of `distance`."""
 
     body: int

@@ -31,15 +31,15 @@ def curves_of(mu: float, collinear: Floats, jacobi: float, samples: int) -> list
 
     ends = sorted(_angles_on_axis(weights, collinear, height))
     if not ends:  # the islands about L4 and L5
-        island = _evenly_spaced(upper_half, 0, 2 * math.pi, samples)
+        island = _evenly_spaced(upper_half, 0, 2 * math.pi, np.linspace(0, 1, samples))
         return [island, island * [1, -1, 1]]
     curves = []
     for first, last in zip(ends, [*ends[1:], ends[0] + 2 * math.pi], strict=True):
         if upper_half(np.array((first + last) / 2))[1] > 0:
-            arc = _evenly_spaced(upper_half, first, last, samples // 2 + 1)
-            arc[[0, -1], 1] = 0
-            mirrored = arc[-2::-1] * [1, -1, 1]
-            curves.append(np.concatenate([arc, mirrored[len(arc) + len(mirrored) - samples :]]))
+            there_and_back = np.linspace(1, -1, samples)
+            curve = _evenly_spaced(upper_half, first, last, 1 - np.abs(there_and_back))
+            curve[:, 1] *= np.sign(there_and_back) * (np.abs(there_and_back) < 1)
+            curves.append(curve)
     return curves
 
 
@@ -83,15 +83,18 @@ def _angles_on_axis(weights: Floats, collinear: Floats, height: float) -> list[f
 
 
 def _evenly_spaced(
-    upper_half: Callable[[Floats], tuple[Floats, Floats]], first: float, last: float, samples: int
+    upper_half: Callable[[Floats], tuple[Floats, Floats]], first: float, last: float, shares: Floats
 ) -> Floats:
+    """The points at these shares of an arc's length."""
+
     def points(phase: Floats) -> Floats:
         # y grows as the root of the angle from an end, which the cosine undoes.
         x, y_squared = upper_half(first + (last - first) * (1 - np.cos(phase)) / 2)
         return np.stack([x, np.sqrt(np.maximum(y_squared, 0)), np.zeros_like(x)], axis=-1)
 
-    phase = np.linspace(0, np.pi, 4 * samples)
-    for count in (4 * samples, 4 * samples, samples):
+    fine = np.linspace(0, 1, 4 * len(shares))
+    phase = np.pi * fine
+    for wanted in (fine, fine, shares):
         lengths = np.append(0, np.linalg.norm(np.diff(points(phase), axis=0), axis=-1).cumsum())
-        phase = np.interp(np.linspace(0, lengths[-1], count), lengths, phase)
+        phase = np.interp(wanted * lengths[-1], lengths, phase)
     return points(phase)

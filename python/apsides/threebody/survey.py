@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +17,9 @@ from ..integrator.solution import Status
 from ..models.cr3bp import CR3BP
 from ..models.planet_frame import PlanetFrame
 from ..twobody.orbit import Orbit
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 _ESCAPE_IN_HILL_RADII = 2.0
 _ORIGIN = (0.0, 0.0, 0.0)
@@ -54,6 +57,7 @@ def moon_survey(
     orbits: float = 100,
     planet_radius: float = 0,
     progress: ProgressOption = None,
+    executor: Executor | None = None,
 ) -> MoonSurvey:
     """Follows moons for `orbits` years of their planet, until they escape or hit it.
 
@@ -61,7 +65,7 @@ def moon_survey(
     moon's first orbit about the planet, with periapsis and ascending node towards the star;
     `inc` = pi is retrograde. `a` and `planet_radius` are lengths of the frame, not Hill radii.
     A moon has escaped at 2 Hill radii, or at the star's distance if that is less.
-    In a `CR3BP`, the planet is the smaller body. `progress` is that of `integrate`.
+    In a `CR3BP`, the planet is the smaller body. The last two are those of `integrate`.
 
     >>> frame = ap.PlanetFrame(gm_star=1.0, gm_planet=1e-3, a=1.0)
     >>> print(ap.moon_survey(frame, 0.7 * frame.hill_radius, inc=[0, np.pi]).fate)
@@ -102,7 +106,9 @@ def moon_survey(
     if planet_radius > 0:
         events.append(sphere(_ORIGIN, planet_radius, terminal=True))
     end = np.where(inside | outside, 0.0, duration)
-    sol, _ = integrate_quietly(frame, start, end, events=events, progress=progress)
+    sol, _ = integrate_quietly(
+        frame, start, end, events=events, progress=progress, executor=executor
+    )
 
     near_planet = np.linalg.norm(sol.final_state[..., :3], axis=-1) < escape_radius / 2
     singular = sol.status == Status.SINGULAR

@@ -34,7 +34,7 @@ def tidal_tensor(r: ArrayLike, gm: ArrayLike, *, corotating: bool = False) -> Fl
 def tidal_acceleration(offset: ArrayLike, r: ArrayLike, gm: ArrayLike) -> Floats:
     """g(r + offset) - g(r), (..., 3), for a mass at the origin: exact, however small the offset.
 
-    >>> print(ap.tidal_acceleration([1e-20, 0, 0], [1, 0, 0], 1)[0] / 1e-20)
+    >>> print((ap.tidal_acceleration([1e-20, 0, 0], [1, 0, 0], 1)[0] / 1e-20).round(12))
     2.0
     """
     inputs = {"offset": vectors("offset", offset), "r": vectors("r", r), **rows.columns(gm=gm)}

@@ -81,7 +81,10 @@ def _reason_to_stop(shooter: Shooter, shot: Shot) -> str:
     for state in (shot.start, shot.end):
         offset, body = shooter.from_nearest_body(state)
         if math.hypot(*offset) < _CLOSEST[body] * shooter.reach(body):
-            return f"it nears a collision with the {('smaller', 'larger')[body]} body"
+            names = (
+                ("smaller body", "larger body") if len(shooter.model._bodies) > 1 else ("planet",)
+            )
+            return f"it nears a collision with the {names[body]}"
         if math.hypot(*offset) > _FARTHEST * shooter.reach(-1):
             return f"its orbits grow past {_FARTHEST:g} Hill radii"
     if shot.period * shooter.model.omega > _LONGEST_PERIOD:

@@ -42,22 +42,10 @@ def corrected(
     phases, joints = _first_joints(model, guess, period)
     problem = _Segments(model, phases, joints, period, jacobi)
     unknowns = np.append(joints / problem.units, 1.0)
-    residual, matrix = problem.linearised(unknowns)
-    for _ in range(_MOST_ITERATIONS):
-        if not np.isfinite(matrix).all():
-            break
-        step = np.linalg.lstsq(matrix, -residual, rcond=1e-13)[0]
-        step *= min(1.0, 0.3 / max(np.abs(step).max(), 1e-300))
-        is_close = np.abs(residual).max() < problem.tolerance
-        for share in (1.0,) if is_close else 0.5 ** np.arange(8):
-            trial = problem.linearised(unknowns + share * step)
-            if np.linalg.norm(trial[0]) < (0.5 if is_close else 1.0) * np.linalg.norm(residual):
-                unknowns, (residual, matrix) = unknowns + share * step, trial
-                break
-        else:
-            break
-
-    left = np.abs(residual).max()
+    # First onto the nearest orbit, then along its family: near a bifurcation, doing both at once
+    # can land on the other family.
+    unknowns, _ = _gauss_newton(problem, unknowns, holding=False)
+    unknowns, left = _gauss_newton(problem, unknowns, holding=True)
     found = unknowns[:-1].reshape(-1, 6) * problem.units
     if not left < problem.tolerance:
         raise ConvergenceError(
@@ -67,8 +55,31 @@ def corrected(
         raise ConvergenceError(
             f"the guess shrank to a point or lost its period (residual {left:.3g})"
         )
+    height = np.ptp(joints[:, 2])
+    if height > 0.05 * problem.units[0] and np.ptp(found[:, 2]) < 1e-3 * height:
+        raise ConvergenceError(f"the guess flattened into a planar orbit (residual {left:.3g})")
     period *= unknowns[-1]
     return _beside_guess(model, guess, found, phases * period, period), period
+
+
+def _gauss_newton(problem: _Segments, unknowns: Floats, holding: bool) -> tuple[Floats, float]:
+    """Damped steps until the residual stops falling. Gives the unknowns and that residual."""
+    residual, matrix = problem.linearised(unknowns, holding)
+    for _ in range(_MOST_ITERATIONS if holding else 3):
+        if not np.isfinite(matrix).all():
+            break
+        # With nothing held, the direction along the family is all but free, and is left out.
+        step = np.linalg.lstsq(matrix, -residual, rcond=1e-13 if holding else 1e-5)[0]
+        step *= min(1.0, 0.3 / max(np.abs(step).max(), 1e-300))
+        is_close = np.abs(residual).max() < problem.tolerance
+        for share in (1.0,) if is_close else 0.5 ** np.arange(8):
+            trial = problem.linearised(unknowns + share * step, holding)
+            if np.linalg.norm(trial[0]) < (0.5 if is_close else 1.0) * np.linalg.norm(residual):
+                unknowns, (residual, matrix) = unknowns + share * step, trial
+                break
+        else:
+            break
+    return unknowns, float(np.abs(residual).max())
 
 
 class _Segments:
@@ -85,14 +96,14 @@ class _Segments:
         self._model, self._jacobi = model, jacobi
         self._durations = np.diff(phases, append=phases[0] + 1) * period
         size = _extent(joints)
-        if not size > 0:
+        if not size > 1e-10 * np.abs(joints[:, :3]).max():
             raise ConvergenceError(
                 "the guess is an equilibrium, with a residual of 0 at any period"
             )
         self.units = np.repeat([size, size * 2 * np.pi / period], 3)
         self.tolerance = max(1e-11, 300 * _ROUNDING * np.abs(joints[:, :3]).max() / size)
 
-    def linearised(self, unknowns: Floats) -> tuple[Floats, Floats]:
+    def linearised(self, unknowns: Floats, holding: bool) -> tuple[Floats, Floats]:
         """The gaps at the joints, the held quantity and the phase; and their derivatives."""
         model, units, count = self._model, self.units, len(self._durations)
         joints = unknowns[:-1].reshape(count, 6) * units
@@ -110,7 +121,9 @@ class _Segments:
         ).ravel()
         along = (model.rhs(0.0, joints) / units).ravel()
         matrix[-1, :-1] = along / np.linalg.norm(along)
-        if self._jacobi is None:
+        if not holding:
+            held = 0.0
+        elif self._jacobi is None:
             matrix[-2, -1], held = 1.0, unknowns[-1] - 1
         else:
             slopes = 2 * np.hstack([model.force(joints[:, :3]), -joints[:, 3:]]) * units / count

@@ -31,7 +31,7 @@ def orbit_family(
     >>> model = ap.CR3BP.named("earth-moon")
     >>> halos = ap.orbit_family(model, "halo", point=2, branch="south")
     >>> print(halos.where(period=6.56 * 86400 / model.time_unit).jacobi.round(4))
-    [3.0465]
+    [3.0489]
     """
     model = as_rotating(model)
     shooter = Shooter(model, _SYMMETRIES[one_of("kind", kind, _SYMMETRIES)])

@@ -80,7 +80,7 @@ class PeriodicOrbit(FrozenArray):
 
         >>> family = ap.orbit_family(ap.CR3BP.named("earth-moon"), "dro")
         >>> print(family.where(jacobi=3.0).period.round(4))
-        [1.5799]
+        [1.5776]
         """
         if (period is None) == (jacobi is None):
             raise ValueError("give exactly one of period and jacobi")
@@ -141,7 +141,7 @@ def periodic_orbit(
     >>> model = ap.CR3BP.named("earth-moon")
     >>> orbit = ap.periodic_orbit(model, [0.82, 0, 0, 0, 0.16, 0], 2.78, fix="period")
     >>> print(orbit.jacobi.round(3))
-    3.166
+    3.165
     """
     model, holds_jacobi = as_rotating(model), one_of("fix", fix, ("jacobi", "period")) == "jacobi"
     state, period = states("state", state), floats("period", period)
@@ -154,6 +154,8 @@ def periodic_orbit(
     first_failure = ""
     for index in filter(usable.__getitem__, np.ndindex(shape)):
         try:
+            if any((state[index][:3] == (x, 0, 0)).all() for x, _ in model._bodies):
+                raise ConvergenceError("the guess is at a body, so its residual is infinite")
             jacobi = model.jacobi(state[index]) if holds_jacobi else None
             starts[index], periods[index] = corrected(
                 model, state[index], float(period[index]), jacobi

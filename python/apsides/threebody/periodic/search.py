@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...arguments import Floats
 from ...bad_rows import warn
@@ -14,7 +16,7 @@ from .corrector import ConvergenceError, corrected
 from .symmetric import Shooter, Shot
 
 Found = list[tuple[Floats, float]]  # states and periods
-_NEAREST_TRIED = 12
+_NEAREST_TRIED = 200
 
 
 def along_family(
@@ -36,6 +38,8 @@ def along_family(
 
     misses = values - target
     places = [float(i) for i in np.flatnonzero(misses == 0)]
+    # A member that hits the target exactly may have a twin across a fold, or none.
+    misses = np.where(misses == 0, 1e-300 * np.sign(np.append(misses[1], misses[:-1])), misses)
     crossings = np.flatnonzero(np.sign(misses[:-1]) * np.sign(misses[1:]) < 0)
     brackets = [(float(i), i + 1.0) for i in crossings.tolist()]
     try:
@@ -50,7 +54,8 @@ def along_family(
             places.append(brentq(miss, *bracket, xtol=1e-13))
     except ConvergenceError as error:
         warn(f"where: {error}, so members may be missing")
-    return [(member(place).start, member(place).period) for place in sorted(places)]
+    distinct = {round(place, 6): member(place) for place in sorted(places)}
+    return [(shot.start, shot.period) for shot in distinct.values()]
 
 
 def _folds_near_zero(misses: Floats) -> list[int]:
@@ -72,12 +77,28 @@ def near_members(
         return []
     found: Found = []
     keys: list[tuple[float, float]] = []
+    above = values[usable] > target
     for i in usable[np.argsort(np.abs(values[usable] - target))[:_NEAREST_TRIED]]:
+        # A member lies between two orbits, one each side of the target, that are each other's nearest.
+        own_side, gap = above == (values[i] > target), math.inf
+        if not own_side.all() and values[i] != target:
+            other, gap = _nearest(starts, usable[~own_side], i)
+            if _nearest(starts, usable[own_side], other)[1] < gap:
+                continue
+        elif len(values) > 1 and values[i] != target:
+            continue
         goal = (target, None) if name == "period" else (float(periods[i]), target)
         with contextlib.suppress(ConvergenceError):
             state, period = corrected(model, starts[i], *goal)
+            if math.dist(state, starts[i]) > 1.5 * gap:
+                continue
             key = period, float(model.jacobi(state))
             if not any(np.allclose(key, other, rtol=1e-8, atol=0) for other in keys):
                 found.append((state, period))
                 keys.append(key)
     return found
+
+
+def _nearest(starts: Floats, among: NDArray[np.intp], to: int) -> tuple[int, float]:
+    gaps = np.linalg.norm(starts[among] - starts[to], axis=-1)
+    return int(among[np.argmin(gaps)]), float(gaps.min())

@@ -1,0 +1,64 @@
+"""`apsides transfer`."""
+
+from __future__ import annotations
+
+import argparse
+
+from .. import constants, plot
+from ..arguments import number, positive
+from ..twobody.transfers import bielliptic, hohmann
+from .options import add_plot_argument, picture_for
+from .output import add_output_arguments, check_writable, write_table
+
+SUMMARY = "cost a transfer between circular orbits"
+DESCRIPTION = """\
+Give the burns (km/s; negative is braking) and the time (s) of a Hohmann transfer
+between two radii in km from the body's centre, or with --via a bi-elliptic one.
+
+examples:
+  apsides transfer 6678 42164
+  apsides transfer 1 1.524 --au --body sun --plot mars.png"""
+
+_BODIES = [name[len("RADIUS_") :].lower() for name in constants.__all__ if "RADIUS_" in name]
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("r1", type=float, metavar="R1")
+    parser.add_argument("r2", type=float, metavar="R2")
+    parser.add_argument("--via", type=float, metavar="R", help="the apoapsis in between")
+    parser.add_argument("--au", action="store_true", help="the radii are in au")
+    centre = parser.add_mutually_exclusive_group()
+    centre.add_argument(
+        "--body",
+        type=str.lower,
+        choices=_BODIES,
+        default="earth",
+        metavar="NAME",
+        help=f"{', '.join(_BODIES)} (default: earth)",
+    )
+    centre.add_argument("--gm", type=float, help="of any other body, in km^3/s^2")
+    add_plot_argument(parser, "the transfer")
+    add_output_arguments(parser, "the table")
+
+
+def run(options: argparse.Namespace) -> None:
+    check_writable(options.output)
+    picture, unit, body = picture_for(options), constants.AU if options.au else 1.0, options.body
+    r1, r2 = positive("R1", options.r1) * unit, positive("R2", options.r2) * unit
+    if options.gm is None and min(r1, r2) < getattr(constants, f"RADIUS_{body.upper()}"):
+        raise ValueError(f"{min(r1, r2):g} km is inside the {body}; give radii, not altitudes")
+    gm = (
+        getattr(constants, f"GM_{body.upper()}")
+        if options.gm is None
+        else positive("--gm", options.gm)
+    )
+    if options.via is None:
+        transfer = hohmann(r1, r2, gm)
+    else:
+        far = number("--via", options.via, "at least R1 and R2", lambda r: r * unit >= max(r1, r2))
+        transfer = bielliptic(r1, r2, far * unit, gm)
+    burns = {f"burn{n}_km_s": burn for n, burn in enumerate(transfer.burns, 1)}
+    write_table({**burns, "dv_km_s": transfer.dv, "time_s": transfer.time}, options)
+    if picture is not None:
+        plot.transfer(transfer, ax=picture.axes).set(xlabel="x (km)", ylabel="y (km)")
+        picture.save()

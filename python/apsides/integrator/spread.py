@@ -1,0 +1,87 @@
+"""Spreading an ensemble over a `concurrent.futures` executor, in chunks of rows."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..arguments import Floats, Shape
+from .dense import DenseOutput
+from .progress import Progress
+from .solution import EventHits, Solution
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor, Future
+
+# Enough chunks to keep a cluster busy to the end, each with enough rows to fill the lanes.
+_CHUNKS, _FEWEST_ROWS, _MOST_ROWS = 256, 32, 16_384
+_IN_FLIGHT = 1024
+
+
+def spread(
+    executor: Executor,
+    fly: Callable[..., tuple[Solution, int]],
+    shape: Shape,
+    per_row: Sequence[tuple[Floats, Shape]],
+    report: Progress,
+) -> tuple[Solution, int]:
+    """Calls `fly` on chunks of the `per_row` arrays, each given with the shape of one row."""
+    from concurrent.futures import FIRST_COMPLETED, wait
+
+    if not callable(getattr(executor, "submit", None)) or hasattr(executor, "get_executor"):
+        hint = "for Dask, client.get_executor()"
+        raise TypeError(
+            f"executor must be a concurrent.futures.Executor ({hint}); got {executor!r}"
+        )
+    total = math.prod(shape)
+    size = min(max(-(-total // _CHUNKS), _FEWEST_ROWS), _MOST_ROWS)
+    flat = [np.broadcast_to(array, shape + row).reshape(total, *row) for array, row in per_row]
+    firsts = iter(range(0, max(total, 1), size))
+    running: dict[Future[tuple[Solution, int]], int] = {}
+    parts: dict[int, tuple[Solution, int]] = {}
+    try:
+        while True:
+            for first in itertools.islice(firsts, _IN_FLIGHT - len(running)):
+                running[executor.submit(fly, *(x[first : first + size].copy() for x in flat))] = (
+                    first
+                )
+            if not running:
+                break
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                parts[running.pop(future)] = future.result()
+            report(min(len(parts) * size, total))
+    finally:
+        for future in running:
+            future.cancel()
+    solutions = [parts[first][0] for first in sorted(parts)]
+    return _joined(solutions, shape, size), max(worst for _, worst in parts.values())
+
+
+def _joined(parts: Sequence[Solution], shape: Shape, size: int) -> Solution:
+    def whole(name: str, of: Sequence[Any] = parts) -> Any:
+        array = np.concatenate([getattr(part, name) for part in of])
+        array.setflags(write=False)
+        return array.reshape(shape + array.shape[1:])
+
+    solution = Solution(
+        shape, *map(whole, ("final_state", "_final_time", "_status", "_steps", "_stopped_by"))
+    )
+    optional = [name for name in ("times", "states", "stm") if getattr(parts[0], name) is not None]
+    solution._set(**{name: whole(name) for name in optional})
+    events = []
+    for hits in zip(*(part.events for part in parts), strict=True):
+        index = np.concatenate([some.index + n * size for n, some in enumerate(hits)])
+        time, state = (
+            np.concatenate([getattr(some, name) for some in hits]) for name in ("time", "state")
+        )
+        events.append(EventHits(index, time, state))
+    solution._set(events=tuple(events))
+    if dense := [part._dense for part in parts if part._dense is not None]:
+        records = np.concatenate([some._records[0] for some in dense])
+        ends = solution._final_time, solution.final_state
+        solution._set(_dense=DenseOutput(records, solution._steps, whole("_start", dense), *ends))
+    return solution

@@ -1,0 +1,80 @@
+"""The orbits of a file."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..arguments import Floats, common_shape
+from ..constants import AU, DAY
+from ..frozen import FrozenArray
+from ..twobody.orbit import Orbit
+from .dates import as_julian_date
+
+if TYPE_CHECKING:
+    import pandas
+
+KM3_PER_S2 = DAY**2 / AU**3  # in au**3 / day**2
+_ELEMENTS = ("a", "q", "e", "inc", "raan", "argp", "mean_anomaly", "time_from_periapsis")
+_COMPONENTS = ("x", "y", "z", "vx", "vy", "vz")
+
+
+class Catalog(FrozenArray):
+    """What `read_orbits` gives: a row for each row of the file, in au, days and radians."""
+
+    names: Any
+    epoch: Any
+    """The Julian date, in `time_scale`, at which `orbit` holds."""
+    orbit: Orbit
+    """If the centre has no gm, only its `state` is known."""
+    center: str
+    frame: str
+    time_scale: str
+    _obstacle: str  # why the orbits cannot be propagated, if so
+
+    def __init__(
+        self,
+        names: Any,
+        epoch: Floats,
+        orbit: Orbit,
+        center: str = "Sun",
+        frame: str = "Ecliptic of J2000.0",
+        time_scale: str = "TDB",
+        obstacle: str = "",
+    ) -> None:
+        self._set(shape=orbit.shape, names=np.asarray(names, dtype=str), epoch=epoch, orbit=orbit)
+        self._set(center=center, frame=frame, time_scale=time_scale, _obstacle=obstacle)
+
+    def states_at(self, date: Any) -> Floats:
+        """States (..., 6) in au and au/day, by two-body motion: the planets' pull is left out.
+
+        `date` is a Julian date, ISO text, a datetime, a datetime64 or an astropy Time, or an array
+        of them that broadcasts against `shape`. All but a Time are taken as in `time_scale`.
+        """
+        if self._obstacle:
+            raise ValueError(f"these orbits cannot be propagated: {self._obstacle}")
+        date = as_julian_date(date)
+        common_shape({"the catalog": self.shape, "date": date.shape})
+        return np.array(self.orbit.propagate(date - self.epoch).state)
+
+    def to_pandas(self) -> pandas.DataFrame:
+        """A table of the names, epochs, elements (angles in radians) and states. It needs pandas."""
+        import pandas
+
+        columns = {"name": self.names, "epoch": self.epoch}
+        columns |= {name: getattr(self.orbit, name) for name in _ELEMENTS}
+        columns |= dict(zip(_COMPONENTS, np.moveaxis(self.orbit.state, -1, 0), strict=True))
+        return pandas.DataFrame({name: np.ravel(values) for name, values in columns.items()})
+
+    def __repr__(self) -> str:
+        what = f"of shape {self.shape}" if self.shape else repr(str(self.names))
+        return f"<Catalog {what}: about {self.center}, {self.frame}>"
+
+
+def orbit_through(states: Floats, gm: Any) -> Orbit:
+    """With a gm of NaN there are no elements, but the states are kept."""
+    orbit = Orbit.from_state(states, gm)
+    if np.isnan(gm).all():
+        orbit._set(state=np.where(np.isnan(states).any(axis=-1, keepdims=True), np.nan, states))
+    return orbit

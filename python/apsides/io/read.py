@@ -1,0 +1,75 @@
+"""The readers, which recognise a file by its content."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arguments import positive
+from ..models.cr3bp import CR3BP
+from ..models.systems import SYSTEMS
+from ..threebody.periodic.orbit import PeriodicOrbit
+from .catalog import Catalog
+from .text import FilePath, json_of, lines_of, located, read_utf8
+
+_SNIFFED_BYTES = 65_536
+
+
+def read_orbits(path: FilePath, *, gm: float | None = None) -> Catalog:
+    """The orbits of MPCORB.DAT, CometEls.txt, a Horizons table, a Small-Body Database export, or a
+    table of states or elements; gzipped or not. `gm`, in au**3 / day**2, replaces the file's own.
+
+    A bad row is NaN, and one warning gives its line. docs/files.md lists the columns and limits.
+
+    >>> import pathlib
+    >>> _ = pathlib.Path("one.csv").write_text("name,a,e,i,om,w,ma,epoch\\nX,2,0,0,0,0,0,2026-01-01")
+    >>> print(ap.read_orbits("one.csv").states_at("2026-01-01")[0, :3])
+    [2. 0. 0.]
+    """
+    from . import horizons, mpc, orbit_table, table  # here, to keep `import apsides` quick
+
+    gm = None if gm is None else positive("gm", gm)
+    data = read_utf8(path)
+    if isinstance(reply := json_of(path, data), dict) and isinstance(reply.get("result"), str):
+        data = reply["result"].encode(errors="replace")  # Horizons' API wraps its text
+    if found := mpc.ASTEROID_ROW.search(data, 0, _SNIFFED_BYTES):
+        return mpc.read_asteroids(path, data, found.start(), gm)
+    if found := mpc.COMET_ROW.search(data, 0, _SNIFFED_BYTES):
+        return mpc.read_comets(path, data, found.start(), gm)
+    lines = lines_of(path, data)
+    if b"$$SOE" in data[:_SNIFFED_BYTES].upper():
+        return horizons.read_horizons(path, lines, gm)
+    rows = table.find_table(path, lines, orbit_table.is_header)
+    if rows is None:
+        kinds = "MPCORB.DAT, CometEls.txt, Horizons' output, or a table headed x, y, z, vx, vy, vz"
+        raise located(path, f"this is not {kinds} or a, e, i, om, w, ma")
+    if rows.find("massratio", "jacobi", "jacobiconstant") is not None:
+        raise located(path, "these are periodic orbits; use read_periodic_orbits", rows.header_line)
+    return orbit_table.read_orbit_table(rows, gm)
+
+
+def read_periodic_orbits(path: FilePath, *, mu: float | None = None) -> PeriodicOrbit:
+    """The CSV export or API reply of JPL's periodic-orbit catalog, with its values as they stand.
+
+    What the file lacks is computed. `mu` is the mass ratio of a file that gives none.
+
+    >>> import pathlib
+    >>> _ = pathlib.Path("one.csv").write_text("x,y,z,vx,vy,vz,period\\n0.994,0,0,0,-2.0016,0,17.065")
+    >>> ap.read_periodic_orbits("one.csv", mu=0.012277471)
+    <PeriodicOrbit array of shape (1,) in CR3BP(mu=0.012277471)>
+    """
+    from .periodic import read_periodic_rows
+
+    rows = read_periodic_rows(path)
+    ratios = np.unique(np.append(rows.mu[~np.isnan(rows.mu)], [] if mu is None else CR3BP(mu).mu))
+    if ratios.size == 0 or ratios[-1] > ratios[0] * (1 + 1e-12):
+        raise located(
+            path, f"needs one mass ratio, from the file or mu=; got {ratios[:5].tolist()}"
+        )
+    name = next((name for name, system in SYSTEMS.items() if system.mu == ratios[0]), None)
+    orbit = PeriodicOrbit._of(
+        CR3BP.named(name) if name else CR3BP(ratios[0]), rows.state, rows.period
+    )
+    for field in ("jacobi", "stability"):
+        given = getattr(rows, field)
+        orbit._set(**{field: np.where(np.isnan(given), getattr(orbit, field), given)})
+    return orbit

@@ -1,0 +1,67 @@
+import csv
+
+import pytest
+
+import apsides as ap
+from apsides.cli import main
+
+COMETS = "name,q,e,i,om,w,tp\n=A1 $\\x$,1,1,0,0,0,2026-01-01\n"
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "comets.csv").write_text(COMETS)
+
+    def rows_of(command):
+        assert main([*command.split(), "--plot", "picture.png"]) == 0
+        assert (tmp_path / "picture.png").stat().st_size > 5000
+        return list(csv.DictReader(capsys.readouterr().out.splitlines()))
+
+    return rows_of
+
+
+def test_propagate(run):
+    (row,) = run("propagate comets.csv --to 2026-06-01")
+    assert row["name"] == "'=A1 $\\x$"
+    assert float(row["y"]) == ap.read_orbits("comets.csv").states_at("2026-06-01")[0, 1]
+
+
+def test_lagrange(run):
+    rows = run("lagrange earth-moon")
+    assert float(rows[0]["x"]) == pytest.approx(0.836915125772357, abs=1e-14)
+    assert [row["stable"] for row in rows] == ["False"] * 3 + ["True"] * 2
+
+
+def test_family_writes_what_the_reader_takes(run):
+    run("family earth-moon halo --point 2 --branch south --days 6.56 -o gateway.csv")
+    orbit = ap.read_periodic_orbits("gateway.csv")[0]
+    assert orbit.period * orbit.model.time_unit / 86400 == pytest.approx(6.56, rel=1e-12)
+
+
+def test_transfer(run):
+    (row,) = run("transfer 6678 42164")
+    assert float(row["dv_km_s"]) == ap.hohmann(6678, 42164, ap.constants.GM_EARTH).dv
+
+
+@pytest.mark.parametrize(
+    ("command", "cause"),
+    [
+        ("propagate comets.csv --to soon", "date must be"),
+        ("propagate none.csv --to 2026-01-01", "No such file"),
+        ("transfer 300 35786", "radii, not altitudes"),
+        ("family earth-moon halo --point 4", "point must be"),
+        ("family 0.01 dro --days 3", "named system"),
+    ],
+)
+def test_a_mistake_is_one_line(run, capsys, command, cause):
+    assert main(command.split()) == 1
+    (line,) = capsys.readouterr().err.splitlines()
+    assert cause in line
+
+
+@pytest.mark.parametrize("command", "survey integrate propagate lagrange family transfer".split())  # noqa: SIM905
+def test_help_has_an_example(command, capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main([command, "--help"])
+    assert f"  apsides {command} " in capsys.readouterr().out
