@@ -14,7 +14,7 @@ import apsides as ap
 count = int(sys.argv[1]) if len(sys.argv) > 1 else 10_000
 model = ap.NBody([1.0, 1.0, 1.0])
 
-# Random places and velocities, scaled to a kinetic energy of a quarter of the binding and to E = -1.
+# Random places and velocities, scaled to E = -1 with a kinetic energy of 1/3.
 state = model.to_center_of_mass(np.random.default_rng(0).normal(size=(count, 3, 6)))
 potential = model.energy(state * [1, 1, 1, 0, 0, 0])
 kinetic = model.energy(state) - potential

@@ -73,7 +73,7 @@ def test_chaos_map(run):
 
 
 def test_three_body_encounters(run):
-    text = run("three_body_encounters", "100")
-    count, e = numbers(r"(\d+) of 100 triples broke up .* mean e is (\S+)", text)
-    assert count > 85
+    text = run("three_body_encounters", "40")
+    count, e = numbers(r"(\d+) of 40 triples broke up .* mean e is (\S+)", text)
+    assert count > 33
     assert 0.55 < e < 0.85

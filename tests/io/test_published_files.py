@@ -50,7 +50,7 @@ def test_mercury_is_in_au_and_days_and_reaches_its_next_row(data):
 def test_a_barycentric_table_reads_but_does_not_propagate(data):
     earth = ap.read_orbits(data / "horizons/earth_vectors_ssb_plain_au-d.txt")
     assert earth.orbit.state[0, 0] == -1.793111147418941e-01
-    with pytest.raises(ValueError, match="no point mass.*Barycenter"):
+    with pytest.raises(ValueError, match=r"no point mass.*Barycenter"):
         earth.states_at(2460000.5)
 
 

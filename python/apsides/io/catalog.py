@@ -59,7 +59,7 @@ class Catalog(FrozenArray):
         return np.array(self.orbit.propagate(date - self.epoch).state)
 
     def to_pandas(self) -> pandas.DataFrame:
-        """A table of the names, epochs, elements (angles in radians) and states. It needs pandas."""
+        """A table of the names, epochs, elements (in radians) and states. It needs pandas."""
         import pandas
 
         columns = {"name": self.names, "epoch": self.epoch}

@@ -33,7 +33,8 @@ def orbits_of(
     for cause, where in problems.items():
         for row in np.flatnonzero(where).tolist():
             bad_rows.add(int(lines[row]), cause)
-    e = np.where(np.isin(lines, bad_rows.lines()), np.nan, e)
+    if bad_rows.lines():
+        e = np.where(np.isin(lines, bad_rows.lines()), np.nan, e)
     bad_rows.report(len(e))
     usable = {
         name: np.where(np.isnan(e), np.nan, x) if bad_rows.lines() else x

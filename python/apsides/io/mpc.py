@@ -20,7 +20,7 @@ from .text import FilePath, line_bounds
 _GAUSS_GM = 0.01720209895**2  # the Minor Planet Center's own gm of the Sun
 _DIGITS = string.digits + string.ascii_uppercase + string.ascii_lowercase
 _DIGIT_VALUES = np.array([_DIGITS.find(chr(code)) for code in range(256)])
-_ROWS_AT_ONCE = 16_384
+_ROWS_AT_ONCE = 8192
 _SPACE = ord(" ")
 
 # Each field's first and last byte, counting from 0. A space comes before and after each.
@@ -58,15 +58,19 @@ class _Rows:
         self.lines = np.flatnonzero(keep) + 1
         self.bad_rows = BadRows(path)
 
-    def field(self, first: int, last: int) -> NDArray[np.uint8]:
-        """Those bytes of every row, with spaces past a row's end."""
-        offsets = np.arange(first, last + 1)
+    def field(self, first: int, last: int, rows: slice = slice(None)) -> NDArray[np.uint8]:
+        """Those bytes of the rows, with spaces past a row's end."""
+        offsets, starts, lengths = (
+            np.arange(first, last + 1),
+            self._starts[rows],
+            self._lengths[rows],
+        )
         windows = np.lib.stride_tricks.sliding_window_view(self._codes, len(offsets))
-        block: NDArray[np.uint8] = windows[np.minimum(self._starts + first, len(windows) - 1)]
-        short = np.flatnonzero(self._lengths <= last)[:, None]
-        for rows in np.array_split(short, 1 + len(short) // _ROWS_AT_ONCE):
-            places = np.minimum(self._starts[rows] + offsets, len(self._codes) - 1)
-            block[rows[:, 0]] = np.where(offsets < self._lengths[rows], self._codes[places], _SPACE)
+        block: NDArray[np.uint8] = windows[np.minimum(starts + first, len(windows) - 1)]
+        short = np.flatnonzero(lengths <= last)[:, None]
+        for some in np.array_split(short, 1 + len(short) // _ROWS_AT_ONCE):
+            places = np.minimum(starts[some] + offsets, len(self._codes) - 1)
+            block[some[:, 0]] = np.where(offsets < lengths[some], self._codes[places], _SPACE)
         return block
 
     def texts(self, first: int, last: int) -> NDArray[np.str_]:
@@ -77,21 +81,24 @@ class _Rows:
         return stripped.view(np.uint8).astype(np.uint32).view(f"U{stripped.itemsize}")
 
     def numbers(self, fields: Mapping[str, tuple[int, int]]) -> dict[str, Floats]:
-        columns = {}
-        for name, (first, last) in fields.items():
-            block = self.field(first - 1, last + 1)
-            values = np.concatenate(
-                [
-                    _decimals(block[at : at + _ROWS_AT_ONCE])
-                    for at in range(0, len(block), _ROWS_AT_ONCE)
-                ]
-            )
-            shifted = (block[:, 0] != _SPACE) | (block[:, -1] != _SPACE) | (self._lengths <= last)
-            self.refuse(
-                shifted | ~np.isfinite(values), f"columns {first + 1}-{last + 1} do not hold {name}"
-            )
-            columns[name] = np.where(np.isfinite(values), values, np.nan)
-        return columns
+        """The fields must be in order."""
+        spans = list(fields.values())
+        left, values = spans[0][0] - 1, np.empty((len(fields), len(self.lines)))
+        for at in range(0, len(self.lines), _ROWS_AT_ONCE):
+            rows = slice(at, at + _ROWS_AT_ONCE)
+            block = self.field(left, spans[-1][1] + 1, rows)
+            for column, (first, last) in zip(values, spans, strict=True):
+                cells = block[:, first - 1 - left : last + 2 - left]
+                fits = (
+                    (cells[:, 0] == _SPACE)
+                    & (cells[:, -1] == _SPACE)
+                    & (self._lengths[rows] > last)
+                )
+                column[rows] = np.where(fits, _decimals(cells), np.nan)
+        values[np.isinf(values)] = np.nan
+        for column, (name, (first, last)) in zip(values, fields.items(), strict=True):
+            self.refuse(np.isnan(column), f"columns {first + 1}-{last + 1} do not hold {name}")
+        return dict(zip(fields, values, strict=True))
 
     def refuse(self, where: Any, cause: str) -> None:
         for line in self.lines[where].tolist():
@@ -110,9 +117,12 @@ def _decimals(block: NDArray[np.uint8]) -> Floats:
         digit = column - np.uint8(ord("0"))
         leading &= (column == _SPACE) & (place < point)
         regular &= leading | (digit < 10)
-        values = 10 * values + np.where(leading, np.uint8(0), digit)
+        values *= 10
+        values += digit * ~leading
     values /= 10.0 ** (len(codes) - 1 - point)
-    values[~regular] = _floats(block[~regular].view(f"S{block.shape[1]}")[:, 0])
+    values[~regular] = _floats(
+        np.ascontiguousarray(block[~regular]).view(f"S{block.shape[1]}")[:, 0]
+    )
     return values
 
 
@@ -132,9 +142,6 @@ def read_asteroids(path: FilePath, data: bytes, first_match: int, gm: float | No
     epoch[(century < 10) | (np.minimum(tens, units) < 0) | (np.maximum(tens, units) > 9)] = np.nan
     rows.refuse(np.isnan(epoch), "columns 21-25 do not hold a packed date")
     values = rows.numbers(_ASTEROID)
-    names = rows.texts(166, 193)
-    if (unnamed := np.flatnonzero(names == "")).size:
-        names[unnamed] = [unpacked(packed) for packed in rows.texts(0, 6)[unnamed]]
     angles = {name: np.radians(values[name]) for name in ("inc", "raan", "argp")}
     orbit = orbits_of(
         gm or _GAUSS_GM,
@@ -145,6 +152,9 @@ def read_asteroids(path: FilePath, data: bytes, first_match: int, gm: float | No
         mean_anomaly=np.radians(values["M"]),
         **angles,
     )
+    names = rows.texts(166, 193)
+    if (unnamed := np.flatnonzero(names == "")).size:
+        names[unnamed] = [unpacked(packed) for packed in rows.texts(0, 6)[unnamed]]
     return Catalog(names, epoch, orbit, time_scale="TT")
 
 

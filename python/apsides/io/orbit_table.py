@@ -173,7 +173,7 @@ def _dates(table: Table, name: str) -> Floats:
     if "mjd" in table.headings[column].lower():
         return dates + MJD_ZERO
     if (small := np.flatnonzero(dates < 1e6)).size:
-        cause = f"{texts[small[0]]!r} is no Julian date; for a modified one, head the column '{name}_mjd'"
+        cause = f"{texts[small[0]]!r} is no Julian date; head a modified one '{name}_mjd'"
         raise located(table.path, cause, table.lines[small[0]])
     day_first = day_comes_first(texts)
     for row in np.flatnonzero(~(dates < 1e7)):  # eight digits are year, month and day

@@ -21,7 +21,7 @@ def read_orbits(path: FilePath, *, gm: float | None = None) -> Catalog:
     A bad row is NaN, and one warning gives its line. docs/files.md lists the columns and limits.
 
     >>> import pathlib
-    >>> _ = pathlib.Path("one.csv").write_text("name,a,e,i,om,w,ma,epoch\\nX,2,0,0,0,0,0,2026-01-01")
+    >>> _ = pathlib.Path("one.csv").write_text("a,e,i,om,w,ma,epoch\\n2,0,0,0,0,0,2026-01-01")
     >>> print(ap.read_orbits("one.csv").states_at("2026-01-01")[0, :3])
     [2. 0. 0.]
     """
@@ -53,7 +53,7 @@ def read_periodic_orbits(path: FilePath, *, mu: float | None = None) -> Periodic
     What the file lacks is computed. `mu` is the mass ratio of a file that gives none.
 
     >>> import pathlib
-    >>> _ = pathlib.Path("one.csv").write_text("x,y,z,vx,vy,vz,period\\n0.994,0,0,0,-2.0016,0,17.065")
+    >>> _ = pathlib.Path("one.csv").write_text("x,y,z,vx,vy,vz,period\\n0.994,0,0,0,-2,0,17")
     >>> ap.read_periodic_orbits("one.csv", mu=0.012277471)
     <PeriodicOrbit array of shape (1,) in CR3BP(mu=0.012277471)>
     """

@@ -79,7 +79,7 @@ def near_members(
     keys: list[tuple[float, float]] = []
     above = values[usable] > target
     for i in usable[np.argsort(np.abs(values[usable] - target))[:_NEAREST_TRIED]]:
-        # A member lies between two orbits, one each side of the target, that are each other's nearest.
+        # A member lies between two orbits across the target that are each other's nearest.
         own_side, gap = above == (values[i] > target), math.inf
         if not own_side.all() and values[i] != target:
             other, gap = _nearest(starts, usable[~own_side], i)
