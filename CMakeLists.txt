@@ -41,7 +41,7 @@ function(add_kernels target)
   target_compile_options(kernels_${target} PRIVATE ${ARGN} $<$<CXX_COMPILER_ID:GNU>:-fno-tree-ter>)
   target_precompile_headers(kernels_${target} PRIVATE <algorithm> <cmath> <functional> <memory>
                             <span> <string> <vector> cpp/include/apsides/simd/vec3.hpp)
-  target_link_libraries(_core PRIVATE $<TARGET_OBJECTS:kernels_${target}>)
+  target_link_libraries(_core PRIVATE "$<FILTER:$<TARGET_OBJECTS:kernels_${target}>,EXCLUDE,[.][gp]ch$>")
   add_dependencies(_core kernels_${target})
 endfunction()
 

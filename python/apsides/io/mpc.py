@@ -40,7 +40,7 @@ ASTEROID_ROW = re.compile(rb"^.{19} [I-L]\d\d[1-9A-C][1-9A-V] [ \d]{3}\.\d{5}  [
 COMET_ROW = re.compile(rb"^.{4}[CPDXIA].{8}[ -][ \d-]{3}\d [ \d]\d [ \d]\d\.\d{4} [ \d]\d\.", re.M)
 
 
-class _Rows:
+class Rows:
     """The data rows: all that follow the header, blank lines aside."""
 
     def __init__(self, path: FilePath, data: bytes, first_match: int) -> None:
@@ -100,6 +100,9 @@ class _Rows:
             self.refuse(np.isnan(column), f"columns {first + 1}-{last + 1} do not hold {name}")
         return dict(zip(fields, values, strict=True))
 
+    def release_text(self) -> None:
+        self._codes = self._codes[:0].copy()
+
     def refuse(self, where: Any, cause: str) -> None:
         for line in self.lines[where].tolist():
             self.bad_rows.add(line, cause)
@@ -135,13 +138,16 @@ def _floats(cells: NDArray[np.bytes_]) -> Floats:
         return np.concatenate([_floats(half) for half in np.array_split(cells, 2)])
 
 
-def read_asteroids(path: FilePath, data: bytes, first_match: int, gm: float | None) -> Catalog:
-    rows = _Rows(path, data, first_match)
+def read_asteroids(rows: Rows, gm: float | None) -> Catalog:
     century, tens, units, month, day = _DIGIT_VALUES.astype(np.int32)[rows.field(20, 24)].T
     epoch = julian_day(100 * century + 10 * tens + units, month, day)
     epoch[(century < 10) | (np.minimum(tens, units) < 0) | (np.maximum(tens, units) > 9)] = np.nan
     rows.refuse(np.isnan(epoch), "columns 21-25 do not hold a packed date")
     values = rows.numbers(_ASTEROID)
+    names = rows.texts(166, 193)
+    if (unnamed := np.flatnonzero(names == "")).size:
+        names[unnamed] = [unpacked(packed) for packed in rows.texts(0, 6)[unnamed]]
+    rows.release_text()
     angles = {name: np.radians(values[name]) for name in ("inc", "raan", "argp")}
     orbit = orbits_of(
         gm or _GAUSS_GM,
@@ -152,14 +158,10 @@ def read_asteroids(path: FilePath, data: bytes, first_match: int, gm: float | No
         mean_anomaly=np.radians(values["M"]),
         **angles,
     )
-    names = rows.texts(166, 193)
-    if (unnamed := np.flatnonzero(names == "")).size:
-        names[unnamed] = [unpacked(packed) for packed in rows.texts(0, 6)[unnamed]]
     return Catalog(names, epoch, orbit, time_scale="TT")
 
 
-def read_comets(path: FilePath, data: bytes, first_match: int, gm: float | None) -> Catalog:
-    rows = _Rows(path, data, first_match)
+def read_comets(rows: Rows, gm: float | None) -> Catalog:
     values = rows.numbers(_COMET)
     perihelion = julian_day(values["year"], values["month"], values["day"])
     rows.refuse(np.isnan(perihelion), "the date of perihelion does not exist")

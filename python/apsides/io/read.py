@@ -31,10 +31,11 @@ def read_orbits(path: FilePath, *, gm: float | None = None) -> Catalog:
     data = read_utf8(path)
     if isinstance(reply := json_of(path, data), dict) and isinstance(reply.get("result"), str):
         data = reply["result"].encode(errors="replace")  # Horizons' API wraps its text
-    if found := mpc.ASTEROID_ROW.search(data, 0, _SNIFFED_BYTES):
-        return mpc.read_asteroids(path, data, found.start(), gm)
-    if found := mpc.COMET_ROW.search(data, 0, _SNIFFED_BYTES):
-        return mpc.read_comets(path, data, found.start(), gm)
+    for row, read in ((mpc.ASTEROID_ROW, mpc.read_asteroids), (mpc.COMET_ROW, mpc.read_comets)):
+        if found := row.search(data[:_SNIFFED_BYTES]):
+            fixed = mpc.Rows(path, data, found.start())
+            del data  # a third of the peak memory
+            return read(fixed, gm)
     lines = lines_of(path, data)
     if b"$$SOE" in data[:_SNIFFED_BYTES].upper():
         return horizons.read_horizons(path, lines, gm)

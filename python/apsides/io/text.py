@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import io
 import os
+import stat
 from typing import Any
 
 import numpy as np
@@ -83,7 +84,8 @@ def _read_bytes(path: FilePath) -> bytes:
         if os.fstat(file.fileno()).st_size > MOST_BYTES:
             raise _too_large(path)
         if file.peek(2)[:2] != b"\x1f\x8b":
-            return _read_within_limit(path, file)
+            is_on_disk = stat.S_ISREG(os.fstat(file.fileno()).st_mode)
+            return file.read() if is_on_disk else _read_within_limit(path, file)
         import gzip
         import zlib
 

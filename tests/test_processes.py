@@ -1,0 +1,41 @@
+"""The same bits from Python threads and child processes, and requests that cannot fit."""
+
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+import apsides as ap
+
+START = [0.5, 0, 0.01, 0, 0.9, 0]
+
+
+def work(_=None):
+    anomalies = ap.eccentric_anomaly(np.linspace(0, 9, 300_000), 0.7)
+    ends = ap.integrate(ap.CR3BP(0.01), START, np.linspace(1, 30, 64)).final_state
+    return anomalies.tobytes() + ends.tobytes()
+
+
+def test_python_threads_at_once(threads):
+    threads(3)
+    with ThreadPoolExecutor(4) as pool:
+        assert set(pool.map(work, range(8))) == {work()}
+
+
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+@pytest.mark.parametrize("method", ["fork", "spawn"])
+def test_child_processes(method, threads):
+    threads(3)
+    expected = work()
+    with ProcessPoolExecutor(1, mp_context=multiprocessing.get_context(method)) as pool:
+        assert pool.submit(work).result(timeout=60) == expected
+
+
+def test_a_request_beyond_memory_is_refused_and_the_library_goes_on():
+    expected = work()
+    with pytest.raises(MemoryError):
+        ap.propagate(np.broadcast_to(START, (10**7, 1, 6)), np.zeros(10**6), 1)
+    with pytest.raises(MemoryError):
+        ap.integrate(ap.CR3BP(0.01), np.broadcast_to(START, (10**6, 6)), 1, samples=10**7)
+    assert work() == expected
