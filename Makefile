@@ -2,19 +2,24 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --prefer-binary
 CORE := pyproject.toml CMakeLists.txt $(shell find cpp -type f)
+# The other packages install while the core compiles.
+SET_UP := $(MAKE) --no-print-directory --silent --jobs=2 .venv/has-core
 
 .PHONY: run test bench lint clean
 
-run: .venv/has-core .venv/has-plot
+run:
+	@$(SET_UP) .venv/has-plot
 	$(BIN)/apsides survey sun-jupiter
 
-test: .venv/has-core .venv/has-test
+test:
+	@$(SET_UP) .venv/has-test
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --quiet --numprocesses=2 --dist=loadfile
 
-bench: .venv/has-core .venv/has-bench
-	$(BIN)/python -m benchmarks $(ROWS)
+bench:
+	@$(SET_UP) .venv/has-bench
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks $(ROWS)
 
-lint: .venv/has-lint .venv/has-test
+lint: .venv/has-test .venv/has-lint
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
@@ -26,12 +31,11 @@ clean:
 .venv/pyvenv.cfg:
 	$(PYTHON) -m venv .venv
 
-# Installs one extra's packages without building the project again.
-.venv/has-%: pyproject.toml | .venv/has-core
+.venv/has-%: pyproject.toml .venv/pyvenv.cfg
 	$(PIP) --no-compile $$($(BIN)/python .ci/requirements.py $*)
 	@touch $@
 
 .venv/has-core: $(CORE) .venv/pyvenv.cfg
 	@echo "Compiling the core; this takes about two minutes."
-	$(PIP) --no-compile --editable .
+	$(PIP) --no-deps --editable .
 	@touch $@

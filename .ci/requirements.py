@@ -1,9 +1,11 @@
-"""Prints the requirements of one extra of the installed project."""
+"""Prints the project's requirements with those of one extra. Python 3.10 has no TOML reader."""
 
+import ast
+import re
 import sys
-from importlib.metadata import requires
+from pathlib import Path
 
-for requirement in requires("apsides") or []:
-    package, _, marker = requirement.partition(";")
-    if marker.replace("'", '"').strip() == f'extra == "{sys.argv[1]}"':
-        print(package.strip())
+text = Path("pyproject.toml").read_text()
+for name in ("dependencies", sys.argv[1]):
+    listed = re.search(rf"^{name} = (\[.*?\])$", text, re.MULTILINE | re.DOTALL)
+    print(*ast.literal_eval(listed[1]))

@@ -19,6 +19,10 @@ def flown(state, t):
     return ap.integrate(FRAMES["CR3BP"], state, t, max_steps=200).final_state
 
 
+def placed(gm, q, e, t):
+    return ap.Orbit.from_elements(gm, q=q, e=e, time_from_periapsis=t).state
+
+
 # Each function, and whole numbers that make one good row of it.
 CALLS = {
     "eccentric_anomaly": (ap.eccentric_anomaly, 2, 1),
@@ -31,7 +35,7 @@ CALLS = {
     "propagate": (ap.propagate, STATE, 2, 3),
     "propagate_stm": (lambda *a: ap.propagate_stm(*a)[1], STATE, 2, 3),
     "from_state": (lambda *a: ap.Orbit.from_state(*a).q, STATE, 3),
-    "from_elements": (lambda gm, q, e, t: ap.Orbit.from_elements(gm, q=q, e=e, time_from_periapsis=t).state, 1, 2, 3, 4),
+    "from_elements": (placed, 1, 2, 3, 4),
     "from_encounter": (lambda gm, b, v: ap.Orbit.from_encounter(gm, b=b, v_inf=v).state, 1, 2, 3),
     "deflection_angle": (ap.deflection_angle, 1, 2, 3),
     "rutherford": (ap.rutherford_cross_section, 1, 2, 3),

@@ -72,6 +72,20 @@ void validate(const Program& program) {
   }
 }
 
+const IntegratorKernels& kernels_for(const Problem& problem) {
+#if defined(__x86_64__)
+  // A lone trajectory fills no 512-bit register, and the few that the compiler uses anyway slow
+  // some processors down. Both targets fuse multiply-adds alike, so the bits are the same.
+  const bool is_narrow =
+      problem.rows == 1 && !problem.transition && problem.program.recurrence != Recurrence::nbody;
+  if (is_narrow && active_target() == Target::avx512)
+    return compiled<IntegratorKernels, Target::avx2>();
+#else
+  (void)problem;
+#endif
+  return kernels<IntegratorKernels>();
+}
+
 }  // namespace
 
 void prepare(Program& program) {
@@ -94,7 +108,7 @@ std::vector<Recordings> integrate(const Problem& problem, const std::function<vo
   std::mutex mutex;
   const auto body = [&](Worker& worker) {
     Recordings mine{std::vector<Records>(problem.program.events.size()), {}};
-    kernels<IntegratorKernels>().integrate(problem, worker, mine);
+    kernels_for(problem).integrate(problem, worker, mine);
     const std::lock_guard lock(mutex);
     all.push_back(std::move(mine));
   };

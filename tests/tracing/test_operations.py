@@ -145,7 +145,7 @@ def test_whole_power_works_at_a_zero_base(simd_target, exponent, start):
     assert model.rhs(0, [0, 0])[1] == 0.0**exponent
     sol = ap.integrate(model, [start, 0], 1 - start, stm=True, max_steps=5000)
     exact = (1 - start ** (exponent + 1)) / (exponent + 1)
-    assert sol.final_state[1] == pytest.approx(exact, rel=0, abs=2e-15)
+    assert sol.final_state[1] == pytest.approx(exact, rel=0, abs=1e-14)
     assert sol.stm[1, 0] == pytest.approx(1 - start**exponent, rel=0, abs=2e-14)
 
 

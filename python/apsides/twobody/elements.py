@@ -84,6 +84,8 @@ def of_encounter(gm: ArrayLike, b: ArrayLike, v_inf: ArrayLike) -> Fields:
     problems = {
         NO_GM: gm == 0,
         "an input is infinite": np.isinf(gm) | np.isinf(b) | np.isinf(v_inf),
+        "the orbit is beyond the range of float64": np.isnan(fields["q"])
+        & (np.isfinite(gm) & (gm != 0) & np.isfinite(b) & np.isfinite(v_inf) & (v_inf > 0)),
         "b is negative": b < 0,
         "v_inf must be positive": v_inf <= 0,
         "b = 0 falls into the centre": (b == 0) & (gm > 0),
