@@ -6,6 +6,7 @@ import argparse
 import contextlib
 import csv
 import errno
+import io
 import json
 import math
 import os
@@ -50,6 +51,8 @@ def write_table(columns: Columns, options: argparse.Namespace) -> None:
     is_json = options.format == "json" if options.format else str(path).lower().endswith(".json")
     write = _write_json if is_json else _write_csv
     if path is None or str(path) == "-":
+        if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+            sys.stdout.reconfigure(encoding="utf-8")  # as in a file, whatever the locale
         write(columns, sys.stdout)
         return
     with replacing(path) as draft, open(draft, "w", encoding="utf-8", newline="") as file:
