@@ -16,6 +16,8 @@ Floats = NDArray[np.float64]
 Shape = tuple[int, ...]
 _Choice = TypeVar("_Choice")
 
+COMPONENTS = ("x", "y", "z", "vx", "vy", "vz")
+
 _FLOAT64 = np.dtype(np.float64)
 _PLAIN_NUMBERS = {float, int, np.float64}
 

@@ -7,12 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
+from ..arguments import COMPONENTS
 from ..bad_rows import warn
 from ..integrator.integrate import integrate_quietly
 from ..integrator.solution import Status
 from ..io.periodic import read_periodic_rows
 from ..models.cr3bp import CR3BP
-from .options import COMPONENTS, SYSTEM_HELP, shows_progress, system
+from .options import SYSTEM_HELP, shows_progress, system
 from .output import add_output_arguments, check_writable, write_table
 
 SUMMARY = "fly each periodic orbit of a file for its own period"

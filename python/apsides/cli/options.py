@@ -14,7 +14,6 @@ from .output import check_writable, replacing
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-COMPONENTS = ("x", "y", "z", "vx", "vy", "vz")
 SYSTEM_HELP = f"a mass ratio in (0, 0.5], or one of {', '.join(SYSTEMS)}"
 
 

@@ -9,10 +9,11 @@ from pathlib import Path
 import numpy as np
 
 from .. import plot
+from ..arguments import COMPONENTS
 from ..io.catalog import KM3_PER_S2
 from ..io.dates import as_julian_date
 from ..io.read import read_orbits
-from .options import COMPONENTS, add_plot_argument, picture_for
+from .options import add_plot_argument, picture_for
 from .output import add_output_arguments, check_writable, printable, write_table
 
 SUMMARY = "move the orbits of a file to a date"

@@ -36,7 +36,7 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 _MACHINE_TOLERANCE = sys.float_info.epsilon
-_NOTHING, _ZERO = np.empty(0), np.zeros(())
+_NOTHING = np.empty(0)
 FAILURES = {
     Status.MAX_STEPS: "MAX_STEPS: stopped by max_steps before the end time",
     Status.SINGULAR: "SINGULAR: stopped at a singularity, such as a fall into a point mass",
@@ -135,7 +135,7 @@ def integrate_quietly(
     """`integrate` without its warning. Also gives the highest status."""
     state_shape = as_model(model).state_shape
     state = with_trailing_shape("state", state, state_shape)
-    t, t0 = floats("t", t), _ZERO if type(t0) is int and t0 == 0 else floats("t0", t0)
+    t, t0 = floats("t", t), floats("t0", t0)
     shape = state.shape[: -len(state_shape)]
     events = _as_events(events)
     program, parameter_count = compiled(model, events, flag("stm", stm))

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..arguments import Floats, common_shape
+from ..arguments import COMPONENTS, Floats, common_shape
 from ..constants import AU, DAY
 from ..frozen import FrozenArray
 from ..twobody.orbit import Orbit
@@ -17,7 +17,6 @@ if TYPE_CHECKING:
 
 KM3_PER_S2 = DAY**2 / AU**3  # in au**3 / day**2
 _ELEMENTS = ("a", "q", "e", "inc", "raan", "argp", "mean_anomaly", "time_from_periapsis")
-_COMPONENTS = ("x", "y", "z", "vx", "vy", "vz")
 
 
 class Catalog(FrozenArray):
@@ -64,7 +63,7 @@ class Catalog(FrozenArray):
 
         columns = {"name": self.names, "epoch": self.epoch}
         columns |= {name: getattr(self.orbit, name) for name in _ELEMENTS}
-        columns |= dict(zip(_COMPONENTS, np.moveaxis(self.orbit.state, -1, 0), strict=True))
+        columns |= dict(zip(COMPONENTS, np.moveaxis(self.orbit.state, -1, 0), strict=True))
         return pandas.DataFrame({name: np.ravel(values) for name, values in columns.items()})
 
     def __repr__(self) -> str:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .. import constants
-from ..arguments import Floats
+from ..arguments import COMPONENTS, Floats
 from .catalog import KM3_PER_S2, Catalog, orbit_through
 from .elements import orbits_of
 from .table import Table, find_table
@@ -29,7 +29,7 @@ _SYSTEMS = dict(
         "3456789", ["EARTH", "MARS", "JUPITER", "SATURN", "URANUS", "NEPTUNE", "PLUTO"], strict=True
     )
 )
-_STATE, _ELEMENTS = ("x", "y", "z", "vx", "vy", "vz"), ("qr", "ec", "in", "om", "w", "ta")
+_ELEMENTS = ("qr", "ec", "in", "om", "w", "ta")
 _TIMES = {"jdtdb": "TDB", "jdct": "TDB", "jdtt": "TT", "jdut": "UT"}
 _HEADER_LINE = re.compile(r"\s*([A-Za-z][A-Za-z -]{1,30}?)\s*:([^{]*)")
 _PLAIN_VALUE = re.compile(r"([A-Za-z]{1,3}) ?= *(\S+)")
@@ -59,8 +59,8 @@ def read_horizons(path: FilePath, lines: list[str], gm: float | None) -> Catalog
     epoch = table.numbers(table.keys.index(scale))
     gm = gm or _stated_gm(header, length**3 / time**2) or _known_gm(header)
     center = re.sub(r"\s*\(-?\d+\)$", "", header.get("center body name", "an unnamed centre"))
-    if set(_STATE) <= set(table.keys):
-        states = _columns(table, _STATE).T * np.repeat([length, length / time], 3)
+    if set(COMPONENTS) <= set(table.keys):
+        states = _columns(table, COMPONENTS).T * np.repeat([length, length / time], 3)
         states[np.isnan(epoch)] = np.nan
         table.bad_rows.report(len(states))
         orbit = orbit_through(states, gm or np.nan)

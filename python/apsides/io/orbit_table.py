@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ..arguments import Floats
+from ..arguments import COMPONENTS, Floats
 from ..constants import AU, DAY, GM_SUN
 from ..kepler import mean_anomaly
 from .catalog import KM3_PER_S2, Catalog, orbit_through
@@ -40,13 +40,12 @@ _COLUMNS: dict[str, tuple[Sequence[str], Mapping[str, float]]] = {
     "tp": (("tp", "tperi", "timeofperihelion", "timeofperiapsis"), _DATE),
     "epoch": (("epoch", "jd", "jdtdb", "mjd", "date", "time", "t"), _DATE),
 }
-_STATE = ("x", "y", "z", "vx", "vy", "vz")
 _NAMES = ("fullname", "name", "object", "designation", "pdes", "targetname", "id", "spkid")
 
 
 def is_header(keys: Sequence[str]) -> bool:
     present = {name for name in _COLUMNS if not set(_spellings(name)).isdisjoint(keys)}
-    return len(present.intersection(_STATE)) >= 4 or ("e" in present and len(present) >= 4)
+    return len(present.intersection(COMPONENTS)) >= 4 or ("e" in present and len(present) >= 4)
 
 
 def _spellings(name: str) -> dict[str, str]:
@@ -58,10 +57,10 @@ def _spellings(name: str) -> dict[str, str]:
 def read_orbit_table(table: Table, gm: float | None) -> Catalog:
     is_jpl = table.find("fullname", "spkid", "pdes") is not None  # whose GM is the object's own
     epoch = _dates(table, "epoch")
-    if all(_find(table, name) for name in _STATE):
+    if all(_find(table, name) for name in COMPONENTS):
         unit = _unit(table, "x")
-        states = np.stack([_numbers(table, name) for name in _STATE], axis=-1)
-        if unit != 1 and not all(_find(table, name, with_unit=True) for name in _STATE):
+        states = np.stack([_numbers(table, name) for name in COMPONENTS], axis=-1)
+        if unit != 1 and not all(_find(table, name, with_unit=True) for name in COMPONENTS):
             raise located(
                 table.path, "give all six columns a unit, such as 'vx (km/s)'", table.header_line
             )
@@ -77,7 +76,7 @@ def read_orbit_table(table: Table, gm: float | None) -> Catalog:
     else:
         own_gm, center = gm or GM_SUN * KM3_PER_S2, "the body of the gm given" if gm else "Sun"
 
-    if all(_find(table, name) for name in _STATE):
+    if all(_find(table, name) for name in COMPONENTS):
         if _find(table, "epoch"):
             _require(table, epoch, "epoch")
         states[np.isin(table.lines, table.bad_rows.lines())] = np.nan

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arguments import floats, one_of, whole_number
+from ..arguments import COMPONENTS, floats, one_of, whole_number
 from ..integrator.solution import EventHits, Solution
 from ..models.base import Model
 from .space import columns_of, draw_paths, mark_landmarks, space_axes, unit_of
@@ -16,8 +16,6 @@ from .style import PALETTE, axes_or_new, colours, name_axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-_COMPONENTS = ("x", "y", "z", "vx", "vy", "vz")
 
 
 def trajectories(
@@ -107,7 +105,7 @@ def poincare_section(
 
 def _component(name: str, value: str | int, size: int) -> int:
     if isinstance(value, str) and size == 6:
-        return _COMPONENTS.index(one_of(name, value, _COMPONENTS))
+        return COMPONENTS.index(one_of(name, value, COMPONENTS))
     if isinstance(value, str) or whole_number(name, value, least=0) >= size:
         raise ValueError(f"{name} must be an index from 0 to {size - 1}; got {value!r}")
     return int(value)
