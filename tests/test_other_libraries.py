@@ -13,6 +13,8 @@ from numpy.testing import assert_array_equal
 
 import apsides as ap
 
+from .support import run_python
+
 MEAN = np.linspace(0, 6, 12)
 MODEL = ap.CR3BP(0.01).perturbed(lambda t, state, drag: -drag * state[3:])
 START, DRAG = [0.5, 0, 0.01, 0, 0.9, 0], np.linspace(0, 0.01, 100)
@@ -23,17 +25,36 @@ def test_ufuncs_stay_lazy_and_keep_labels():
     labelled = ap.true_anomaly(xr.DataArray(lazy, dims="t"), 0.3)
     assert isinstance(labelled.data, da.Array)
     assert_array_equal(labelled.compute(), expected)
-    sine, _ = da.apply_gufunc(ap.true_anomaly_sincos, "(),()->(),()", lazy, 0.3)
-    assert_array_equal(sine.compute(), ap.true_anomaly_sincos(MEAN, 0.3)[0])
+    e = np.linspace(0, 2, 36).reshape(3, 12)
+    for ufunc in (ap.true_anomaly_sincos, ap.true_anomaly_partials):
+        assert_array_equal(da.compute(*ufunc(lazy, da.from_array(e, chunks=2))), ufunc(MEAN, e))
+        assert isinstance(ufunc(xr.DataArray(lazy, dims="t"), 0.3)[1].data, da.Array)
     series = pd.Series(MEAN, index=list("abcdefghijkl"))
     assert ap.true_anomaly_sincos(series, 0.3)[1].index.equals(series.index)
+
+
+@pytest.mark.parametrize("ufunc", [f for f in vars(ap).values() if isinstance(f, np.ufunc)])
+def test_every_ufunc_converts_a_quantity(ufunc):
+    given = (30 * units.deg, 100 * units.percent)[: ufunc.nin]
+    results = np.atleast_1d(ufunc(*(np.radians(30), 1)[: ufunc.nin]))
+    converted = ufunc(*given) if ufunc.nout > 1 else [ufunc(*given)]
+    assert [result.si.value for result in converted] == list(results)
+
+
+def test_neighbours_may_be_imported_later():
+    code = """
+import astropy.units as u, dask.array as da
+print(ap.true_anomaly(90 * u.deg, 0).to(u.deg).round())
+print(ap.true_anomaly_sincos(da.zeros(1), 0)[1].compute())
+"""
+    assert run_python(code).stdout.split() == ["90.0", "deg", "[1.]"]
 
 
 def test_units_and_masks_are_never_dropped():
     with pytest.raises(TypeError, match="to_value"):
         ap.propagate([[7000, 0, 0, 0, 8, 0] * units.km], 1, 1)
-    with pytest.raises(TypeError, match="eccentric_anomaly"):
-        ap.eccentric_anomaly(30 * units.deg, 0.1)
+    with pytest.raises(TypeError, match=r"eccentric_anomaly .* 'km'.*to_value"):
+        ap.eccentric_anomaly(30 * units.km, 0.1)
     masked = np.ma.array([1.0, 2.0], mask=[False, True])
     assert ap.eccentric_anomaly(masked, 0.1).mask.tolist() == [False, True]
     assert np.isnan(ap.hohmann(masked, 3, 1).dv).tolist() == [False, True]

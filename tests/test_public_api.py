@@ -6,6 +6,8 @@ from pathlib import Path
 
 import apsides as ap
 
+from .support import run_python
+
 PINNED = Path(__file__).with_name("public_api.txt")
 
 
@@ -40,3 +42,18 @@ def test_the_public_interface_is_the_pinned_one():
 def test_the_reference_lists_every_name():
     page = (PINNED.parent.parent / "docs/api.md").read_text(encoding="utf-8")
     assert set(ap.__all__) <= set(re.findall(r"`(\w+)`", page))
+
+
+def test_importing_loads_only_the_ufuncs_and_any_name_may_be_used_first():
+    code = """
+import sys
+ours = lambda: {name for name in sys.modules if name.startswith("apsides.")}
+first = ours()
+assert not {"scipy", "tqdm", "matplotlib", "apsides.models"} & set(sys.modules)
+for name in [*ap._NAMES_IN_MODULE, "events", "plot"]:
+    for module in ours() - first:
+        del sys.modules[module]
+    __import__(f"apsides.{name}")
+"""
+    result = run_python(code)
+    assert result.returncode == 0, result.stderr

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from . import _core
+from .neighbours import introduce
 
 _RULES = """
 Arguments broadcast. An argument that is infinite or out of range gives NaN in that element and
@@ -79,4 +80,16 @@ mean_anomaly = _ufunc(
 An ellipse's M is in [-pi, pi]. A hyperbola has none at or beyond its asymptotes.""",
     """>>> print(ap.mean_anomaly(ap.true_anomaly(1.0, 0.5), 0.5).round(12))
 1.0""",
+)
+
+introduce(
+    {
+        eccentric_anomaly: ("rad",),
+        hyperbolic_anomaly: ("rad",),
+        parabolic_anomaly: ("",),
+        true_anomaly: ("rad",),
+        true_anomaly_sincos: ("", ""),
+        true_anomaly_partials: ("rad", "", "rad"),
+        mean_anomaly: ("rad",),
+    }
 )

@@ -1,0 +1,85 @@
+"""Introduces our ufuncs to astropy and Dask, whichever package is imported first.
+
+Their arrays take over any ufunc that they are passed to. Astropy refuses one whose units it does
+not know, and Dask one with several results that it cannot find by name.
+"""
+
+from __future__ import annotations
+
+import functools
+import importlib.util
+import sys
+from collections.abc import Callable, Mapping
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+
+def introduce(result_units: Mapping[np.ufunc, tuple[str, ...]]) -> None:
+    """Each ufunc takes an angle, then any pure number, and gives results in the units named."""
+
+    def to_astropy(units: ModuleType) -> None:
+        for ufunc, names in result_units.items():
+            helper = functools.partial(_conversions, units, names)
+            units.quantity_helper.UFUNC_HELPERS[ufunc] = helper
+
+    def to_dask(known: ModuleType) -> None:
+        for ufunc in result_units:
+            if ufunc.nout > 1:
+                vars(known).setdefault(ufunc.__name__, functools.partial(_by_chunks, ufunc))
+
+    for name, action in {"astropy.units": to_astropy, "dask.array.ufunc": to_dask}.items():
+        if sys.modules.get(name) is None:
+            sys.meta_path.insert(0, _AfterImport(name, action))
+        else:
+            action(importlib.import_module(name))
+
+
+def _by_chunks(ufunc: np.ufunc, *arrays: Any, **options: Any) -> Any:
+    signature = "->".join(",".join(["()"] * count) for count in (ufunc.nin, ufunc.nout))
+    dask = importlib.import_module("dask.array")
+    arrays = dask.broadcast_arrays(*arrays)
+    return dask.apply_gufunc(ufunc, signature, *arrays, **options)
+
+
+def _conversions(units: Any, names: tuple[str, ...], ufunc: np.ufunc, *given: Any) -> Any:
+    """What astropy asks of a helper: a converter for each argument, and the results' units."""
+    converters = []
+    for unit, wanted in zip(given, (units.rad, units.one), strict=False):
+        if unit is not None and unit.is_equivalent(units.one):
+            wanted = units.one
+        elif unit is not None and not unit.is_equivalent(wanted):
+            raise units.UnitTypeError(
+                f"{ufunc.__name__} takes an angle and a pure number; got the unit '{unit}'. "
+                "Convert with .to_value(unit)"
+            )
+        converters.append(None if unit is None else functools.partial(unit.to, wanted))
+    results = tuple(map(units.Unit, names))
+    return converters, results if ufunc.nout > 1 else results[0]
+
+
+class _AfterImport:
+    """An import finder that changes no import, and calls `action` on one module once it has run."""
+
+    def __init__(self, name: str, action: Callable[[ModuleType], None]) -> None:
+        self._name, self._action = name, action
+        self._searching = False
+
+    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
+        if name != self._name or self._searching:
+            return None
+        self._searching = True
+        try:
+            spec: Any = importlib.util.find_spec(name)
+        finally:
+            self._searching = False
+        if spec is not None:
+            spec.loader.exec_module = functools.partial(self._run, spec.loader.exec_module)
+        return spec  # type: ignore[no-any-return]
+
+    def _run(self, execute: Callable[[ModuleType], None], module: ModuleType) -> None:
+        execute(module)
+        if module.__name__ == self._name:  # a loader may serve many modules
+            self._action(module)
