@@ -35,7 +35,7 @@ print(f"{len(states)} comets; nearest the Sun on {DATE}:")
 for name, r in zip(names, distance[nearest], strict=True):
     print(f"{r:7.3f} au  {name}")
 
-then = ap.Orbit.from_state(states, comets.orbit.gm)[nearest]
+then = comets[nearest].orbit_at(DATE)
 ax = ap.plot.orbits(then, labels=names, extent=1.6 * np.nanmax(distance[nearest]), unit="au")
 ax.set_title(f"Comets on {DATE}")
 plt.savefig("comet_catalog.png", dpi=150)

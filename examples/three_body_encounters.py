@@ -1,6 +1,8 @@
 """Runs random triples until one body leaves, and plots the eccentricities of the binaries left.
 
 Usage: python three_body_encounters.py [COUNT]
+
+The default, 10,000 triples, takes a few minutes of processor time.
 """
 
 import sys
@@ -23,7 +25,7 @@ state[..., 3:] /= np.sqrt(3 * kinetic)[:, None, None]
 
 # Each round flies only the triples that are still undecided, so a long-lived one delays no other.
 undecided, elapsed = np.arange(count), 0.0
-with tqdm(total=count, unit="triple", desc="broken up") as bar:
+with tqdm(total=count, unit="triple", desc="broken up", disable=None) as bar:
     while undecided.size and elapsed < 20_000:
         span = 100 + elapsed / 4
         state[undecided] = ap.integrate(

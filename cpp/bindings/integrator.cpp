@@ -50,23 +50,34 @@ PerRow per_row(const py::array& array, py::ssize_t rows, py::ssize_t width) {
 }
 
 // Joins the threads' records of `width` values, ordered by row. Gives the rows and the values.
-py::tuple merge_records(const std::vector<Records*>& parts, py::ssize_t rows, py::ssize_t width) {
+py::tuple merge_records(std::vector<Records*> parts, py::ssize_t rows, py::ssize_t width) {
+  const auto for_each_record = [width](const Records::Block& block, auto visit) {
+    for (const double* record = block.begin; record != block.end; record += 1 + width) {
+      visit(static_cast<py::ssize_t>(record[0]), record + 1);
+    }
+  };
   std::vector<py::ssize_t> next(rows + 1, 0);
   for (const Records* part : parts) {
-    for (const auto row : part->rows) ++next[row + 1];
+    for (const auto& block : part->blocks) {
+      for_each_record(block, [&](py::ssize_t row, const double*) { ++next[row + 1]; });
+    }
   }
   std::partial_sum(next.begin(), next.end(), next.begin());
   const Result<std::int64_t> index({next.back()});
   const Result<double> values({next.back(), width});
-  for (Records* part : parts) {
-    for (py::ssize_t i = 0; i < std::ssize(part->rows); ++i) {
-      const py::ssize_t place = next[part->rows[i]]++;
-      index.data[place] = part->rows[i];
-      std::copy_n(&part->values[i * width], width, values.data + place * width);
-    }
-    *part = {};
+  // Taken by their first rows, the blocks are freed as fast as the result's pages are touched.
+  while (true) {
+    std::erase_if(parts, [](const Records* part) { return part->blocks.empty(); });
+    if (parts.empty()) return py::make_tuple(index.array, values.array);
+    const auto first_row = [](const Records* part) { return *part->blocks.front().begin; };
+    auto& blocks = (*std::ranges::min_element(parts, {}, first_row))->blocks;
+    for_each_record(blocks.front(), [&](py::ssize_t row, const double* record) {
+      const py::ssize_t place = next[row]++;
+      index.data[place] = row;
+      std::copy_n(record, width, values.data + place * width);
+    });
+    blocks.pop_front();
   }
-  return py::make_tuple(index.array, values.array);
 }
 
 // `_core.pyi` describes the arguments and the result.
@@ -74,7 +85,7 @@ py::tuple run_integrator(const Program& program, const Extents& shape, const Ext
                          const py::array& start, const py::array& end_time,
                          const py::array& start_time, const py::array& parameters,
                          const py::array& sample_times, double tolerance, double max_steps,
-                         bool transition, bool dense, const py::object& on_progress) {
+                         bool transition, bool dense, const py::object& on_poll) {
   const Result<double> state(joined(shape, state_shape), start), time(shape, end_time);
   const Result<std::int8_t> status(shape);
   const Result<std::int64_t> steps(shape);
@@ -109,7 +120,7 @@ py::tuple run_integrator(const Program& program, const Extents& shape, const Ext
     recordings = integrate(problem, [&] {
       check_signals();
       const py::gil_scoped_acquire gil;
-      on_progress(problem.progress.load());
+      on_poll(problem.progress.load(), problem.recorded_bytes.load());
     });
   }
   py::list hits;
@@ -124,9 +135,8 @@ py::tuple run_integrator(const Program& program, const Extents& shape, const Ext
     for (Recordings& thread : recordings) parts.push_back(&thread.steps);
     pieces = merge_records(parts, rows, step_record_width(dim))[1];
   }
-  const int worst = rows == 0 ? 0 : *std::max_element(status.data, status.data + rows);
   return py::make_tuple(state.array, time.array, status.array, steps.array, stopped_by.array,
-                        states.array, matrices.array, hits, pieces, worst);
+                        states.array, matrices.array, hits, pieces);
 }
 
 }  // namespace

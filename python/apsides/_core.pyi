@@ -56,8 +56,8 @@ class Program:
 
 # `start` and `end_time` broadcast. The next three are contiguous, and hold one row or every row.
 # Gives the final states and times, the statuses, steps and stopping events, the samples, the
-# transition matrices, each event's hits (rows, and times with states), the steps' records, and
-# the highest status.
+# transition matrices, each event's hits (rows, and times with states), and the steps' records.
+# Now and then it gives `on_poll` the trajectories done and the bytes recorded.
 def integrate(
     program: Program,
     shape: Sequence[int],
@@ -71,7 +71,7 @@ def integrate(
     max_steps: float,
     transition: bool,
     dense: bool,
-    on_progress: Callable[[float], None],
+    on_poll: Callable[[float, int], None],
     /,
 ) -> tuple[
     _Floats,
@@ -83,7 +83,6 @@ def integrate(
     _Floats,
     list[tuple[NDArray[np.int64], _Floats]],
     _Floats | None,
-    int,
 ]: ...
 
 # Each row of `inputs` is a state, a time and the parameters. Gives the derivatives.

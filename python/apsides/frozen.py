@@ -33,6 +33,9 @@ class FrozenArray(Frozen):
 
     shape: Shape
 
+    def __init__(self, **fields: Any) -> None:
+        self._set(**fields)
+
     def __len__(self) -> int:
         if not self.shape:
             raise TypeError(f"a single {type(self).__name__} has no length")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -10,6 +11,7 @@ import numpy as np
 from . import _core
 from .arguments import Floats, Shape, common_shape, floats
 from .bad_rows import Fault, warn_of_faults
+from .memory import require_memory
 
 # The kinds of fault of cpp/dispatch/rows.hpp, from 1; a kernel's own causes follow.
 _COMMON_CAUSES = ("an input is infinite", "the result is not finite")
@@ -28,6 +30,7 @@ def run_quietly(
     The last axis of each input holds its columns, and the others broadcast.
     """
     shape = common_shape({name: array.shape[:-1] for name, array in inputs.items()})
+    require_memory("the results", 8 * math.prod(shape) * sum(widths))
     outputs = [np.empty((*shape, width)) for width in widths]
     met = _core.run_rows(kernel, shape, [*inputs.values(), *outputs])
     names = (*_COMMON_CAUSES, *causes)

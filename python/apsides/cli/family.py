@@ -12,7 +12,7 @@ from ..arguments import COMPONENTS
 from ..constants import DAY
 from ..threebody.periodic.family import orbit_family
 from .options import SYSTEM_HELP, add_plot_argument, picture_for, system, title_of
-from .output import add_output_arguments, check_writable, write_table
+from .output import add_output_arguments, check_table_path, write_table
 
 SUMMARY = "compute a family of periodic orbits"
 DESCRIPTION = """\
@@ -37,11 +37,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     only.add_argument("--days", type=float, help="likewise, in days")
     only.add_argument("--jacobi", type=float, help="only the members with this Jacobi constant")
     add_plot_argument(parser, "the orbits")
+    parser.add_argument("--plane", choices=("xy", "xz", "yz"), help="of the picture")
     add_output_arguments(parser, "the table")
 
 
 def run(options: argparse.Namespace) -> None:
-    check_writable(options.output)
+    check_table_path(options.output)
     model, picture, period = options.system, picture_for(options), options.period
     if options.days is not None:
         if not model.time_unit:
@@ -53,11 +54,13 @@ def run(options: argparse.Namespace) -> None:
     if period is not None or options.jacobi is not None:
         orbits = family.where(period=period, jacobi=options.jacobi)
         if not len(orbits):
-            spans = (
-                f"{n} {np.min(getattr(family, n)):g} to {np.max(getattr(family, n)):g}"
-                for n in ("period", "jacobi")
+            name, values = (
+                ("period", family.period) if options.jacobi is None else ("jacobi", family.jacobi)
             )
-            raise ValueError(f"no member has that value; the family spans {' and '.join(spans)}")
+            if options.days is not None:
+                name, values = "days", values * model.time_unit / DAY
+            span = f"{name} {values.min():g} to {values.max():g}"
+            raise ValueError(f"no member has that value; the family spans {span}")
     elif sys.stderr.isatty():
         print(
             f"{len(family)} orbits; the family stops because {family.stop_reason}", file=sys.stderr
@@ -69,7 +72,7 @@ def run(options: argparse.Namespace) -> None:
         columns["period_days"] = orbits.period * model.time_unit / DAY
     write_table(columns | {"mu": np.full(len(orbits), model.mu)}, options)
     if picture is not None:
-        plane = {"halo": "xz", "vertical": "yz"}.get(options.kind, "xy")
+        plane = options.plane or ("yz" if options.kind in ("halo", "vertical") else "xy")
         plot.family(orbits, plane=plane, ax=picture.axes)
-        picture.axes.set_title(f"{title_of(model)}: {point or ''} {options.kind}")
+        picture.axes.set_title(f"{title_of(model)}: {f'{point} ' if point else ''}{options.kind}")
         picture.save()

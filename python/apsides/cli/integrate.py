@@ -14,7 +14,7 @@ from ..integrator.solution import Status
 from ..io.periodic import read_periodic_rows
 from ..models.cr3bp import CR3BP
 from .options import SYSTEM_HELP, shows_progress, system
-from .output import add_output_arguments, check_writable, write_table
+from .output import add_output_arguments, check_table_path, write_table
 
 SUMMARY = "fly each periodic orbit of a file for its own period"
 DESCRIPTION = """\
@@ -37,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    check_writable(options.output, source=options.file)
+    check_table_path(options.output, source=options.file)
     rows = read_periodic_rows(options.file)
     mu = rows.mu
     if np.isnan(mu).all():
@@ -54,7 +54,7 @@ def run(options: argparse.Namespace) -> None:
     for ratio in np.unique(mu[readable]):
         model, these = CR3BP(ratio), readable & (mu == ratio)
         start, period = rows.state[these], rows.period[these]
-        sol, _ = integrate_quietly(model, start, period, tol=options.tol, progress=shows_progress())
+        sol = integrate_quietly(model, start, period, tol=options.tol, progress=shows_progress())
         final[these], time[these] = sol.final_state, sol.final_time
         status[these], steps[these] = sol.status, sol.steps
         drift[these] = model.jacobi(sol.final_state) - model.jacobi(start)

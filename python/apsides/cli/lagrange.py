@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import plot
 from .options import SYSTEM_HELP, add_plot_argument, picture_for, system, title_of
-from .output import add_output_arguments, check_writable, write_table
+from .output import add_output_arguments, check_table_path, write_table
 
 SUMMARY = "list a system's Lagrange points"
 DESCRIPTION = """\
@@ -27,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    check_writable(options.output)
+    check_table_path(options.output)
     model, picture = options.system, picture_for(options)
     points, linear = model.lagrange_points(), model.lagrange_stability()
     columns = {"point": [f"L{n}" for n in range(1, 6)], **dict(zip("xyz", points.T, strict=True))}

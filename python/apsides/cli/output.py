@@ -24,6 +24,19 @@ Columns = Mapping[str, Any]
 _FORMULA_STARTS = ("=", "+", "-", "@")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _ROWS_AT_ONCE = 10_000
+_NOT_TEXT = (
+    ".xlsx",
+    ".xls",
+    ".ods",
+    ".parquet",
+    ".npy",
+    ".npz",
+    ".fits",
+    ".h5",
+    ".gz",
+    ".png",
+    ".pdf",
+)
 
 
 def add_output_arguments(parser: argparse.ArgumentParser, what: str) -> None:
@@ -33,16 +46,22 @@ def add_output_arguments(parser: argparse.ArgumentParser, what: str) -> None:
     )
 
 
-def check_writable(path: Path | None, *, source: Path | None = None) -> None:
+def check_table_path(path: Path | None, *, source: Path | None = None) -> None:
     """Fails before the work is done, not after."""
     if path is None or str(path) == "-":
         return
+    if path.suffix.lower() in _NOT_TEXT:
+        raise ValueError(f"{path}: -o writes a table as CSV or JSON; name a picture with --plot")
+    check_writable(path)
+    if source is not None and path.is_file() and path.samefile(source):
+        raise ValueError(f"{path} is the input file; choose another name for the output")
+
+
+def check_writable(path: Path) -> None:
     if path.is_dir():
         raise IsADirectoryError(errno.EISDIR, "this is a folder; name a file in it", str(path))
     if not path.parent.is_dir():
         raise FileNotFoundError(errno.ENOENT, "there is no such folder", str(path.parent))
-    if source is not None and path.is_file() and path.samefile(source):
-        raise ValueError(f"{path} is the input file; choose another name for the output")
 
 
 def write_table(columns: Columns, options: argparse.Namespace) -> None:

@@ -14,7 +14,7 @@ from ..arguments import Floats, not_negative, number, whole_number
 from ..models.planet_frame import PlanetFrame
 from ..threebody.survey import moon_survey
 from .options import SYSTEM_HELP, Picture, shows_progress, system, title_of
-from .output import add_output_arguments, check_writable, printable, write_table
+from .output import add_output_arguments, check_table_path, printable, write_table
 
 SUMMARY = "map which moons a planet can keep"
 DESCRIPTION = """\
@@ -26,7 +26,7 @@ in orbits of the two bodies.
 
 examples:
   apsides survey sun-jupiter
-  apsides survey 0.01 --inclination 40 --orbits 500 --plot map.png -o moons.csv"""
+  apsides survey 0.01 --inclination 40 --orbits 30 --plot map.png -o moons.csv"""
 
 _LIMIT_STEP = 0.005  # Hill radii between the circular moons that locate the limits
 
@@ -75,9 +75,7 @@ def run(options: argparse.Namespace) -> None:
     inc = np.radians(degrees)
     map_path = options.plot or Path(f"survey-{model.name or model.mu}.png")
     picture = None if options.no_plot else Picture(map_path, size=(10, 5))
-    check_writable(options.output)
-    if options.output is not None and options.output.suffix.lower() == ".png":
-        raise ValueError("-o names the table; name the map with --plot")
+    check_table_path(options.output)
 
     shared = {"orbits": options.orbits, "planet_radius": radius * hill}
     grid = moon_survey(
@@ -98,7 +96,8 @@ def run(options: argparse.Namespace) -> None:
     if wants_table:
         table = np.broadcast_arrays(degrees[:, None, None], a, e[:, None], grid.fate)
         columns = dict(zip(("inclination_deg", "a_hill_radii", "e", "fate"), table, strict=True))
-        write_table({**columns, "lifetime_orbits": grid.lifetime / frame.period}, options)
+        lifetime = options.orbits * (grid.lifetime / grid.duration)
+        write_table({**columns, "lifetime_orbits": lifetime}, options)
     if picture is not None:
         from ..plot import stability_map
 

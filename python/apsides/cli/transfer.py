@@ -8,7 +8,7 @@ from .. import constants, plot
 from ..arguments import number, positive
 from ..twobody.transfers import bielliptic, hohmann
 from .options import add_plot_argument, picture_for
-from .output import add_output_arguments, check_writable, write_table
+from .output import add_output_arguments, check_table_path, write_table
 
 SUMMARY = "cost a transfer between circular orbits"
 DESCRIPTION = """\
@@ -17,7 +17,7 @@ between two radii in km from the body's centre, or with --via a bi-elliptic one.
 
 examples:
   apsides transfer 6678 42164
-  apsides transfer 1 1.524 --au --body sun --plot mars.png"""
+  apsides transfer 1 1.524 --au --plot mars.png"""
 
 _BODIES = [name[len("RADIUS_") :].lower() for name in constants.__all__ if "RADIUS_" in name]
 
@@ -32,9 +32,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--body",
         type=str.lower,
         choices=_BODIES,
-        default="earth",
         metavar="NAME",
-        help=f"{', '.join(_BODIES)} (default: earth)",
+        help=f"{', '.join(_BODIES)} (default: earth, or with --au sun)",
     )
     centre.add_argument("--gm", type=float, help="of any other body, in km^3/s^2")
     add_plot_argument(parser, "the transfer")
@@ -42,23 +41,29 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    check_writable(options.output)
-    picture, unit, body = picture_for(options), constants.AU if options.au else 1.0, options.body
-    r1, r2 = positive("R1", options.r1) * unit, positive("R2", options.r2) * unit
-    if options.gm is None and min(r1, r2) < getattr(constants, f"RADIUS_{body.upper()}"):
-        raise ValueError(f"{min(r1, r2):g} km is inside the {body}; give radii, not altitudes")
-    gm = (
-        getattr(constants, f"GM_{body.upper()}")
-        if options.gm is None
-        else positive("--gm", options.gm)
-    )
-    if options.via is None:
-        transfer = hohmann(r1, r2, gm)
+    check_table_path(options.output)
+    picture, body = picture_for(options), options.body or ("sun" if options.au else "earth")
+    unit, km = ("au", constants.AU) if options.au else ("km", 1.0)
+    r1, r2 = positive("R1", options.r1), positive("R2", options.r2)
+    if options.gm is None:
+        gm = getattr(constants, f"GM_{body.upper()}")
+        if min(r1, r2) * km < getattr(constants, f"RADIUS_{body.upper()}"):
+            raise ValueError(
+                f"{min(r1, r2):g} {unit} is inside the {body}; give radii, not altitudes"
+            )
     else:
-        far = number("--via", options.via, "at least R1 and R2", lambda r: r * unit >= max(r1, r2))
-        transfer = bielliptic(r1, r2, far * unit, gm)
+        gm, body = positive("--gm", options.gm), "transfer"
+    # With radii in `unit` and speeds in km/s, the unit of time is `km` seconds.
+    if options.via is None:
+        transfer = hohmann(r1, r2, gm / km)
+    else:
+        far = number("--via", options.via, "at least R1 and R2", lambda r: r >= max(r1, r2))
+        transfer = bielliptic(r1, r2, far, gm / km)
     burns = {f"burn{n}_km_s": burn for n, burn in enumerate(transfer.burns, 1)}
-    write_table({**burns, "dv_km_s": transfer.dv, "time_s": transfer.time}, options)
+    seconds = transfer.time * km
+    write_table({**burns, "dv_km_s": transfer.dv, "time_s": seconds}, options)
     if picture is not None:
-        plot.transfer(transfer, ax=picture.axes).set(xlabel="x (km)", ylabel="y (km)")
+        time = f"{seconds / constants.DAY:.4g} days" if seconds > 2e5 else f"{seconds / 3600:.3g} h"
+        title = f"{body.capitalize()}: burns of {transfer.dv:.4g} km/s in all, over {time}"
+        plot.transfer(transfer, unit=unit, ax=picture.axes).set_title(title, fontsize="medium")
         picture.save()

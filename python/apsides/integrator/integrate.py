@@ -6,8 +6,8 @@ import functools
 import math
 import reprlib
 import sys
-from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterable, Sequence
+from typing import TYPE_CHECKING, Any, ParamSpec
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,12 +24,13 @@ from ..arguments import (
     with_trailing_shape,
 )
 from ..bad_rows import faults_where, warn_of_faults
+from ..memory import require_memory
 from ..models.base import Model, check_args
 from .dense import DenseOutput
 from .event import Event
 from .program import compiled
 from .progress import Progress, ProgressOption
-from .solution import EventHits, Solution, Status
+from .solution import EventHits, Solution
 from .spread import spread
 
 if TYPE_CHECKING:
@@ -37,13 +38,21 @@ if TYPE_CHECKING:
 
 _MACHINE_TOLERANCE = sys.float_info.epsilon
 _NOTHING = np.empty(0)
-FAILURES = {
-    Status.MAX_STEPS: "MAX_STEPS: stopped by max_steps before the end time",
-    Status.SINGULAR: "SINGULAR: stopped at a singularity, such as a fall into a point mass",
-    Status.INVALID: "INVALID: a start state, time or parameter is not finite",
-}
+_Arguments = ParamSpec("_Arguments")
 
 
+def _warning_of_failures(quiet: Callable[_Arguments, Solution]) -> Callable[_Arguments, Solution]:
+    @functools.wraps(quiet)
+    def warning(*arguments: _Arguments.args, **options: _Arguments.kwargs) -> Solution:
+        solution = quiet(*arguments, **options)
+        if failures := solution._failures():
+            warn_of_faults("integrate", faults_where(failures), solution.shape)
+        return solution
+
+    return warning
+
+
+@_warning_of_failures
 def integrate(
     model: Model,
     state: ArrayLike,
@@ -94,45 +103,6 @@ def integrate(
     >>> np.allclose(sol.final_state, start, atol=1e-8)
     True
     """
-    solution, worst = integrate_quietly(
-        model,
-        state,
-        t,
-        t0,
-        t_eval,
-        samples,
-        tol,
-        events,
-        stm,
-        dense,
-        max_steps,
-        progress,
-        executor,
-        args,
-    )
-    if worst in FAILURES:
-        masks = {cause: solution._status == status for status, cause in FAILURES.items()}
-        warn_of_faults("integrate", faults_where(masks), solution.shape)
-    return solution
-
-
-def integrate_quietly(
-    model: Model,
-    state: ArrayLike,
-    t: ArrayLike,
-    t0: ArrayLike = 0.0,
-    t_eval: ArrayLike | None = None,
-    samples: int | None = None,
-    tol: float | None = None,
-    events: Event | Iterable[Event] = (),
-    stm: bool = False,
-    dense: bool = False,
-    max_steps: int | None = None,
-    progress: ProgressOption = None,
-    executor: Executor | None = None,
-    args: Sequence[ArrayLike] = (),
-) -> tuple[Solution, int]:
-    """`integrate` without its warning. Also gives the highest status."""
     state_shape = as_model(model).state_shape
     state = with_trailing_shape("state", state, state_shape)
     t, t0 = floats("t", t), floats("t0", t0)
@@ -144,6 +114,11 @@ def integrate_quietly(
         shape = common_shape({"state": shape, "t": t.shape, "t0": t0.shape})
     if parameter_count or type(args) is not tuple or args:
         shape, parameters = _parameters(as_args(args), parameter_count, shape)
+    grid, count = _sampling(t_eval, samples)
+    if shape or count:
+        dim = math.prod(state_shape)
+        numbers = 3 + dim * (1 + count + dim * stm) + count
+        require_memory("the results", 8 * numbers * math.prod(shape))
     if executor is not None:
         options = {"t_eval": t_eval, "samples": samples, "tol": tol, "events": events}
         options |= {"stm": stm, "dense": dense, "max_steps": max_steps}
@@ -152,9 +127,7 @@ def integrate_quietly(
             return spread(
                 executor, functools.partial(_fly_chunk, model, options), shape, per_row, report
             )
-    times = None
-    if t_eval is not None or samples is not None:
-        times = _sample_times(t_eval, samples, t0, t, shape)
+    times = grid if samples is None else _even_times(count, t0, t, shape)
 
     with Progress(progress, shape) as report:
         results = _core.integrate(
@@ -170,12 +143,10 @@ def integrate_quietly(
             math.inf if max_steps is None else _step_limit(max_steps),
             stm,
             flag("dense", dense),
-            report,
+            functools.partial(_poll, report),
         )
 
-    final_state, final_time, status, steps, stopped_by, states, matrices, hits, pieces, worst = (
-        results
-    )
+    final_state, final_time, status, steps, stopped_by, states, matrices, hits, pieces = results
     solution = Solution(shape, final_state, final_time, status, steps, stopped_by)
     if times is not None:
         solution._set(times=np.broadcast_to(times, (*shape, times.shape[-1])), states=states)
@@ -185,14 +156,23 @@ def integrate_quietly(
         solution._set(stm=matrices)
     if pieces is not None:
         solution._set(_dense=DenseOutput(pieces, steps, t0, final_time, final_state))
-    return solution, worst
+    return solution
+
+
+# For callers that put failures into their own words.
+integrate_quietly: Callable[..., Solution] = integrate.__wrapped__  # type: ignore[attr-defined]
+
+
+def _poll(report: Progress, done: float, recorded_bytes: int) -> None:
+    require_memory("the event hits and dense output so far", recorded_bytes)
+    report(done)
 
 
 def _fly_chunk(
     model: Model, options: dict[str, Any], state: Floats, t: Floats, t0: Floats, parameters: Floats
-) -> tuple[Solution, int]:
+) -> Solution:
     return integrate_quietly(
-        model, state, t, t0, progress=False, args=tuple(parameters.T), **options
+        model, state, t, t0=t0, progress=False, args=tuple(parameters.T), **options
     )
 
 
@@ -241,14 +221,12 @@ def _as_events(events: Event | Iterable[Event]) -> tuple[Event, ...]:
     return listed
 
 
-def _sample_times(
-    t_eval: ArrayLike | None, samples: int | None, t0: Floats, t: Floats, shape: Shape
-) -> Floats:
-    """One grid (n,) for all trajectories, or one for each."""
+def _sampling(t_eval: ArrayLike | None, samples: int | None) -> tuple[Floats | None, int]:
+    """The grid of `t_eval`, if any, and the number of samples of each trajectory."""
+    if t_eval is None:
+        return None, 0 if samples is None else whole_number("samples", samples, least=2)
     if samples is not None:
-        if t_eval is not None:
-            raise ValueError("give t_eval or samples, not both")
-        return _even_times(whole_number("samples", samples, least=2), t0, t, shape)
+        raise ValueError("give t_eval or samples, not both")
     grid = np.array(floats("t_eval", t_eval))
     if grid.ndim != 1:
         raise ValueError(f"t_eval must be one grid of shape (n,); got shape {grid.shape}")
@@ -256,7 +234,7 @@ def _sample_times(
         raise ValueError(f"t_eval must be finite; got {grid[~np.isfinite(grid)][0]}")
     if not ((grid[1:] >= grid[:-1]).all() or (grid[1:] <= grid[:-1]).all()):
         raise ValueError(f"t_eval must be sorted, rising or falling; got {grid}")
-    return grid
+    return grid, len(grid)
 
 
 def _even_times(count: int, t0: Floats, t: Floats, shape: Shape) -> Floats:

@@ -16,7 +16,7 @@ from ..tracing.derivatives import gradients
 from ..tracing.graph import ZERO
 from ..tracing.recording import Inputs
 from ..tracing.tracer import Tracer
-from .integrate import FAILURES, as_args, as_model, integrate_quietly
+from .integrate import as_args, as_model, integrate_quietly
 from .progress import ProgressOption
 from .solution import Status
 
@@ -60,10 +60,8 @@ def megno(
 
     options: dict[str, Any] = {"tol": tol, "max_steps": max_steps, "progress": progress}
     options["executor"] = executor
-    sol, _ = integrate_quietly(
-        _WithGrowth(model), start, t, args=(*args, _HEAD_START * t), **options
-    )
-    problems = {cause: sol._status == status for status, cause in FAILURES.items()}
+    sol = integrate_quietly(_WithGrowth(model), start, t, args=(*args, _HEAD_START * t), **options)
+    problems = sol._failures()
     problems["t is zero"] = np.broadcast_to(t == 0, sol.shape)
     warn_of_faults("megno", faults_where(problems), sol.shape)
     return (

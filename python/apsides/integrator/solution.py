@@ -33,6 +33,13 @@ class Status(enum.IntEnum):
     """Its start, its times or its parameters were not finite."""
 
 
+_FAILURES = {
+    Status.MAX_STEPS: "MAX_STEPS: stopped by max_steps before the end time",
+    Status.SINGULAR: "SINGULAR: stopped at a singularity, such as a fall into a point mass",
+    Status.INVALID: "INVALID: a start state, time or parameter is not finite",
+}
+
+
 class EventHits(Frozen):
     """Every hit of one event, by flat trajectory index and then in order of travel."""
 
@@ -133,6 +140,13 @@ class Solution(FrozenArray):
         if self._dense is None:
             raise ValueError("sol(t) needs integrate(..., dense=True)")
         return self._dense(t)
+
+    def _failures(self) -> dict[str, NDArray[np.bool_]]:
+        """Where each cause of failure holds; empty if none does anywhere."""
+        worst = self._status.max(initial=0) if self.shape else self._status.item()
+        if worst not in _FAILURES:
+            return {}
+        return {cause: self._status == status for status, cause in _FAILURES.items()}
 
     def _take(self, field: Any, index: Any) -> Any:
         if field is not self.events or not self.events:

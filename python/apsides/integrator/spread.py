@@ -24,11 +24,11 @@ _IN_FLIGHT = 1024
 
 def spread(
     executor: Executor,
-    fly: Callable[..., tuple[Solution, int]],
+    fly: Callable[..., Solution],
     shape: Shape,
     per_row: Sequence[tuple[Floats, Shape]],
     report: Progress,
-) -> tuple[Solution, int]:
+) -> Solution:
     """Calls `fly` on chunks of the `per_row` arrays, each given with the shape of one row."""
     from concurrent.futures import FIRST_COMPLETED, wait
 
@@ -41,14 +41,13 @@ def spread(
     size = min(max(-(-total // _CHUNKS), _FEWEST_ROWS), _MOST_ROWS)
     flat = [np.broadcast_to(array, shape + row).reshape(total, *row) for array, row in per_row]
     firsts = iter(range(0, max(total, 1), size))
-    running: dict[Future[tuple[Solution, int]], int] = {}
-    parts: dict[int, tuple[Solution, int]] = {}
+    running: dict[Future[Solution], int] = {}
+    parts: dict[int, Solution] = {}
     try:
         while True:
             for first in itertools.islice(firsts, _IN_FLIGHT - len(running)):
-                running[executor.submit(fly, *(x[first : first + size].copy() for x in flat))] = (
-                    first
-                )
+                chunk = [array[first : first + size].copy() for array in flat]
+                running[executor.submit(fly, *chunk)] = first
             if not running:
                 break
             for future in wait(running, return_when=FIRST_COMPLETED).done:
@@ -57,8 +56,7 @@ def spread(
     finally:
         for future in running:
             future.cancel()
-    solutions = [parts[first][0] for first in sorted(parts)]
-    return _joined(solutions, shape, size), max(worst for _, worst in parts.values())
+    return _joined([parts[first] for first in sorted(parts)], shape, size)
 
 
 def _joined(parts: Sequence[Solution], shape: Shape, size: int) -> Solution:

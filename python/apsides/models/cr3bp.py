@@ -38,6 +38,8 @@ class CR3BP(TwoPrimaries):
     """Where a named system's numbers come from."""
 
     def __init__(self, mu: float) -> None:
+        if isinstance(mu, str):
+            raise TypeError(f"mu must be a number; got {mu!r}. For a name, use CR3BP.named")
         allowed = "in (0, 0.5], the smaller body's share of the total mass"
         mu = number("mu", mu, allowed, lambda x: 0 < x <= 0.5)
         self._set(mu=mu)

@@ -26,17 +26,13 @@ class Hill(RotatingFrame):
 
     _kernels = "hill"
     gm_planet: float
-    hill_radius: float
-    """(gm_planet / (3 omega**2)) ** (1/3)."""
 
     def __init__(self, gm_planet: float, omega: float) -> None:
         gm_planet, omega = positive("gm_planet", gm_planet), positive("omega", omega)
+        positive("gm_planet / omega**2", gm_planet / omega / omega)
         self._set(
             gm_planet=gm_planet,
             omega=omega,
-            hill_radius=float(
-                np.cbrt(positive("gm_planet / omega**2", gm_planet / omega / omega) / 3)
-            ),
             _constants=(gm_planet, omega),
             _axis=0.0,
             _bodies=((0.0, gm_planet),),
@@ -46,6 +42,11 @@ class Hill(RotatingFrame):
     def period(self) -> float:
         """The planet's year, 2 pi / omega."""
         return 2 * math.pi / self.omega
+
+    @property
+    def hill_radius(self) -> float:
+        """(gm_planet / (3 omega**2)) ** (1/3)."""
+        return self._hill_radius()
 
     def lagrange_points(self) -> Floats:
         """L1, towards the star, and L2, (2, 3)."""

@@ -14,10 +14,13 @@ from .._core import Recurrence
 from ..arguments import Floats, common_shape, floats, positive, with_trailing_shape
 from ..bad_rows import finite_rows
 from ..integrator.event import Event, ReadyMade
+from ..memory import require_memory
 from ..tracing.recording import Inputs
 from ..tracing.tape import Fused
 from ..tracing.tracer import Tracers
 from .base import Model, check_args
+
+_BYTES_A_PAIR = 880  # cpp/include/apsides/models/pair_series.hpp
 
 
 class NBody(Model):
@@ -152,6 +155,9 @@ class NBody(Model):
             yield i, np.flatnonzero((np.arange(len(self.gm)) > i) | (self.gm == 0))
 
     def _fused(self, stm: bool) -> Fused | None:
+        massive = int(np.count_nonzero(self.gm))
+        pairs = massive * (len(self.gm) - (massive + 1) / 2)
+        require_memory(f"the series of {pairs:.3g} pairs of bodies", pairs * _BYTES_A_PAIR)
         return None if stm else (Recurrence.nbody, self.gm.tolist())
 
     def _equations(self, inputs: Inputs) -> Sequence[Any]:

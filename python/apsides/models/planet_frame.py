@@ -45,7 +45,7 @@ class PlanetFrame(TwoPrimaries):
     @property
     def hill_radius(self) -> float:
         """(gm_planet / (3 omega**2)) ** (1/3)."""
-        return self.a * math.pow(self.gm_planet / (3 * (self.gm_star + self.gm_planet)), 1 / 3)
+        return self._hill_radius(int(self.gm_star < self.gm_planet))
 
     def hill(self) -> Hill:
         """The tidal limit of this frame. `hill_residual` is what it leaves out.

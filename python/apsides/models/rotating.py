@@ -115,6 +115,10 @@ class RotatingFrame(Model):
     def lagrange_stability(self) -> LinearStability:
         """The linear motion about each of `lagrange_points`."""
 
+    def _hill_radius(self, body: int = 0) -> float:
+        """Of one of `_bodies`: the scale of the orbits about it."""
+        return float(np.cbrt(self._bodies[body][1] / 3) / np.cbrt(self.omega) ** 2)
+
     def _identity(self) -> tuple[Any, ...]:
         return self._constants
 

@@ -41,7 +41,8 @@ def orbits(
     >>> ax = ap.plot.orbits(pair, labels=["planet", "comet"], unit="au")
     """
     if not isinstance(orbit, Orbit):
-        raise TypeError(f"orbit must be an Orbit; got {reprlib.repr(orbit)}")
+        wanted = "an Orbit, such as catalog.orbit_at(date)"
+        raise TypeError(f"orbit must be {wanted}; got {reprlib.repr(orbit)}")
     columns = columns_of(plane)
     samples = whole_number("samples", samples, least=3)
     texts = _texts(labels, math.prod(orbit.shape))

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..arguments import one_of, positive, whole_number
+from ..arguments import Floats, one_of, positive, whole_number
 from ..integrator.event import Event
 from ..integrator.integrate import integrate
 from ..threebody.periodic.orbit import PeriodicOrbit
@@ -56,11 +56,27 @@ def family(
 
     ax = space_axes(ax, plane, unit or unit_of(orbits.model))
     values = np.ravel(getattr(shown, color_by))
-    scale = "log" if color_by == "stability" else "linear"
-    lines = draw_paths(ax, paths, array=values, cmap="viridis", norm=scale, alpha=1, linewidth=0.9)
-    ax.figure.colorbar(lines, ax=ax, label=_QUANTITIES[color_by])
+    if len(values) == 1:
+        draw_paths(ax, paths, colors=BLUE, label=f"{_QUANTITIES[color_by]} {values[0]:.6g}")
+        legend_below(ax)
+    else:
+        _draw_in_colours(ax, paths, values, color_by)
     mark_landmarks(ax, orbits.model, columns)
     return ax
+
+
+def _draw_in_colours(ax: Axes, paths: Floats, values: Floats, color_by: str) -> None:
+    scale = "log" if color_by == "stability" else "linear"
+    lines = draw_paths(ax, paths, array=values, cmap="viridis", norm=scale, alpha=1, linewidth=0.9)
+    # The few smallest orbits about a body would otherwise take most of the colours.
+    least, usual, most = np.quantile(values, [0, 0.9, 1])
+    is_capped = scale == "linear" and most - usual > usual - least > 0
+    lines.set_clim(least, usual if is_capped else most)
+    bar = ax.figure.colorbar(
+        lines, ax=ax, label=_QUANTITIES[color_by], extend="max" if is_capped else "neither"
+    )
+    if scale == "linear":
+        bar.ax.ticklabel_format(useOffset=False)
 
 
 def manifolds(

@@ -25,9 +25,6 @@ class ThreeBodyOutcome(FrozenArray):
     v_inf: Any
     """The escaper's speed at infinity, relative to the binary."""
 
-    def __init__(self, **fields: Any) -> None:
-        self._set(**fields)
-
     def __repr__(self) -> str:
         if self.shape:
             return f"<ThreeBodyOutcome of shape {self.shape}: {np.sum(self.escaper >= 0)} escaped>"

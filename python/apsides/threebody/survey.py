@@ -38,9 +38,6 @@ class MoonSurvey(FrozenArray):
     """The time of the escape or collision in the frame's units, or `duration` if still bound."""
     duration: float
 
-    def __init__(self, **fields: Any) -> None:
-        self._set(**fields)
-
     def __repr__(self) -> str:
         counts = zip(*np.unique(self.fate, return_counts=True), strict=True)
         listed = ", ".join(f"{count} {fate}" for fate, count in counts)
@@ -106,9 +103,7 @@ def moon_survey(
     if planet_radius > 0:
         events.append(sphere(_ORIGIN, planet_radius, terminal=True))
     end = np.where(inside | outside, 0.0, duration)
-    sol, _ = integrate_quietly(
-        frame, start, end, events=events, progress=progress, executor=executor
-    )
+    sol = integrate_quietly(frame, start, end, events=events, progress=progress, executor=executor)
 
     near_planet = np.linalg.norm(sol.final_state[..., :3], axis=-1) < escape_radius / 2
     singular = sol.status == Status.SINGULAR

@@ -35,9 +35,6 @@ class Flyby(FrozenArray):
     gm: Any
     _directions: Floats  # of the position and the velocity at periapsis
 
-    def __init__(self, **fields: Any) -> None:
-        self._set(**fields)
-
     def trajectory(self, samples: int = 200, *, extent: float = 10) -> Floats:
         """States (..., samples, 6) relative to the body, closest together near periapsis.
 

@@ -25,9 +25,6 @@ class Transfer(FrozenArray):
     time: Any
     """From the first burn to the last."""
 
-    def __init__(self, **fields: Any) -> None:
-        self._set(**fields)
-
     @property
     def dv(self) -> Any:
         """The sum of the burns' sizes."""

@@ -25,9 +25,15 @@ APSIDES_INLINE V exp(const V& x, double shift = 0) {
          rough_exp2(twos - half + shift);
 }
 
-// ln(x.high + x.low) + twos ln 2, for a finite normal x.high > 0.
+// ln x = twos ln 2 + f + beyond_f, where the first two parts hold no rounding.
 template <class V>
-APSIDES_INLINE V log(const Compensated<V>& x, const Like<V>& twos = 0.0) {
+struct LogParts {
+  V twos, f, beyond_f;
+};
+
+// For a finite normal x.high > 0.
+template <class V>
+APSIDES_INLINE LogParts<V> log_parts(const Compensated<V>& x) {
   // x = 2^exponent (1 + f) with 1 + f in [3/4, 3/2], and ln(1 + f) = 2 atanh(f / (2 + f)).
   const V exponent = round_to_whole(rough_log2(x.high));
   const V half = round_to_whole(0.5 * exponent);
@@ -35,9 +41,31 @@ APSIDES_INLINE V log(const Compensated<V>& x, const Like<V>& twos = 0.0) {
   const V f = (x.high * first * second - 1.0) + x.low * first * second;
   const V s = f / (2.0 + f);
   const V z = s * s;
-  const V beyond_f = s * mul_add(2.0 * z, polynomial(z, kInverseOdds<11>), -f);  // as 2s = f - s f
-  const V total = exponent + twos;
-  return mul_add(total, kLn2High, f + mul_add(total, kLn2Low, beyond_f));
+  return {exponent, f, s * mul_add(2.0 * z, polynomial(z, kInverseOdds<11>), -f)};  // 2s = f - s f
+}
+
+// ln(x.high + x.low) + twos ln 2.
+template <class V>
+APSIDES_INLINE V log(const Compensated<V>& x, const Like<V>& twos = 0.0) {
+  const LogParts<V> parts = log_parts(x);
+  const V total = parts.twos + twos;
+  return mul_add(total, kLn2High, parts.f + mul_add(total, kLn2Low, parts.beyond_f));
+}
+
+// x^c for x >= 0, within 2 + |c| / 5 ulp. With a rounded logarithm the error would be c ln x ulp.
+template <class V>
+APSIDES_INLINE V pow(const V& x, double c) {
+  const auto tiny = x < kSmallestNormal;
+  const LogParts<V> parts = log_parts(Compensated<V>{x * select(tiny, 0x1p54, 1.0), 0.0});
+  const V twos = parts.twos - select(tiny, 54.0, 0.0);
+  const auto leading = two_sum(twos * kLn2High, parts.f);
+  const auto logarithm =
+      two_sum(leading.high, leading.low + mul_add(twos, kLn2Low, parts.beyond_f));
+  const auto exponent = logarithm * Compensated<V>{c, 0.0};
+  const V result = exp(exponent.high);
+  const V corrected =
+      select(is_finite(result + exponent.low), mul_add(result, exponent.low, result), result);
+  return select((x > 0.0) & is_finite(x), corrected, c > 0 ? x : 1.0 / x);
 }
 
 // For finite x > -1.

@@ -10,16 +10,14 @@
 namespace apsides::APSIDES_ISA {
 
 template <class V>
-void record_step(const Expansion<V>& step, int lane, std::size_t row, Records& records) {
+void record_step(const Expansion<V>& step, int lane, double* next) {
   const int dim = step.tape.dim;
-  records.rows.push_back(static_cast<std::int64_t>(row));
-  records.values.resize(records.values.size() + step_record_width(dim));
-  double* next = &records.values.back() + 1 - step_record_width(dim);
   for (const V* time : {&step.time.high, &step.time.low, &step.unit}) *next++ = time->lane(lane);
   for (int i = 0; i < dim; ++i) *next++ = step.low(i).lane(lane);
   for (int k = 0; k <= step.rule.order; ++k) {
     for (int i = 0; i < dim; ++i) *next++ = step.series(i)[k].lane(lane);
   }
+  std::fill_n(next, (kMaxOrder - step.rule.order) * dim, 0.0);
 }
 
 // The state at t, from one trajectory's `count` records, with the arithmetic of Expansion::visit.

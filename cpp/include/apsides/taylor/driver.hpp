@@ -83,7 +83,7 @@ class Driver {
 
     if (problem_.dense) {
       for_each_lane(lane_bits(moving), [&](int lane) {
-        record_step(expansion_, lane, rows_[lane], recordings_.steps);
+        record_step(expansion_, lane, new_record(recordings_.steps, lane, step_record_width(dim_)));
       });
     }
     if (variations_) variations_->advance(tau, expansion_.rule.order, lane_bits(moving));
@@ -136,11 +136,9 @@ class Driver {
       expansion_.visit(at);
       const V times = select(at == expansion_.tau_at(end_time_), end_time_, expansion_.time_at(at));
       for_each_lane(pending, [&](int lane) {
-        Records& records = recordings_.hits[events_.hits[lane][n].event];
-        records.rows.push_back(static_cast<std::int64_t>(rows_[lane]));
-        records.values.push_back(hit_times_[lane] = times.lane(lane));
-        for (int i = 0; i < dim_; ++i)
-          records.values.push_back(expansion_.point.values[i].lane(lane));
+        double* record = new_record(recordings_.hits[events_.hits[lane][n].event], lane, 1 + dim_);
+        record[0] = hit_times_[lane] = times.lane(lane);
+        for (int i = 0; i < dim_; ++i) record[1 + i] = expansion_.point.values[i].lane(lane);
         if (n + 1 == events_.hits[lane].size()) pending &= ~(std::uint64_t{1} << lane);
       });
     }
@@ -194,6 +192,10 @@ class Driver {
     problem_.status[row] = status;
     problem_.steps[row] = static_cast<std::int64_t>(steps_.lane(lane));
     ++finished_;
+  }
+
+  double* new_record(Records& records, int lane, std::ptrdiff_t width) const {
+    return records.add(rows_[lane], width, problem_.recorded_bytes);
   }
 
   double* transition_of(std::size_t row) const { return problem_.transition + row * dim_ * dim_; }

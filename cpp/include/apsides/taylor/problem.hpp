@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "apsides/taylor/records.hpp"
 #include "apsides/taylor/tape.hpp"
 
 namespace apsides {
@@ -58,12 +59,7 @@ struct Problem {
 
   // Trajectories finished, with fractions for those under way.
   mutable std::atomic<double> progress{0};
-};
-
-// Output whose size is not known beforehand. Each record of a row follows the one before it.
-struct Records {
-  std::vector<std::int64_t> rows;
-  std::vector<double> values;
+  mutable std::atomic<std::size_t> recorded_bytes{0};
 };
 
 // What one thread recorded.

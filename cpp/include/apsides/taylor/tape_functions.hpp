@@ -9,9 +9,10 @@ namespace apsides::APSIDES_ISA {
 
 template <class V>
 [[gnu::noinline]] V general_power(V base, double exponent) {
-  // exp(c log a) would lose digits in proportion to c log a.
-  return patch_lanes(base, (1u << V::size) - 1,
-                     [&](int i) { return std::pow(base.lane(i), exponent); });
+  const V size = pow(abs(base), exponent);
+  const double parity = std::abs(std::fmod(exponent, 2));
+  if (parity == 0) return size;
+  return parity == 1 ? times_sign(size, base) : select(base < 0.0, kNaN, size);
 }
 
 template <class V>

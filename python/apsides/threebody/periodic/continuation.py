@@ -80,12 +80,12 @@ def _continues(shooter: Shooter, last: Shot, shot: Shot) -> bool:
 def _reason_to_stop(shooter: Shooter, shot: Shot) -> str:
     for state in (shot.start, shot.end):
         offset, body = shooter.from_nearest_body(state)
-        if math.hypot(*offset) < _CLOSEST[body] * shooter.reach(body):
+        if math.hypot(*offset) < _CLOSEST[body] * shooter.model._hill_radius(body):
             names = (
                 ("smaller body", "larger body") if len(shooter.model._bodies) > 1 else ("planet",)
             )
             return f"it nears a collision with the {names[body]}"
-        if math.hypot(*offset) > _FARTHEST * shooter.reach(-1):
+        if math.hypot(*offset) > _FARTHEST * shooter.model._hill_radius(-1):
             return f"its orbits grow past {_FARTHEST:g} Hill radii"
     if shot.period * shooter.model.omega > _LONGEST_PERIOD:
         return "its period passes ten of the bodies' own"

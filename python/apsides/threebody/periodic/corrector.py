@@ -12,7 +12,6 @@ import numpy as np
 
 from ...arguments import Floats
 from ...integrator.integrate import integrate_quietly
-from ...integrator.solution import Status
 from ...models.rotating import RotatingFrame
 
 _JOINTS = 24
@@ -108,9 +107,9 @@ class _Segments:
         model, units, count = self._model, self.units, len(self._durations)
         joints = unknowns[:-1].reshape(count, 6) * units
         times = self._durations * unknowns[-1]
-        sol, status = integrate_quietly(model, joints, times, stm=True, max_steps=_MOST_STEPS)
+        sol = integrate_quietly(model, joints, times, stm=True, max_steps=_MOST_STEPS)
         matrix = np.zeros((6 * count + 2, 6 * count + 1))
-        if status != Status.DONE or sol.stm is None:
+        if sol._failures() or sol.stm is None:
             return np.full(len(matrix), np.inf), matrix + np.nan
         blocks, each = np.zeros((count, 6, count, 6)), np.arange(count)
         blocks[each, :, each] = sol.stm * units / units[:, None]
@@ -140,7 +139,7 @@ def _extent(states: Floats) -> float:
 
 def _first_joints(model: RotatingFrame, guess: Floats, period: float) -> tuple[Floats, Floats]:
     """Phases in [0, 1) and states there: flown forward up to the best seam, and backward after."""
-    sol, _ = integrate_quietly(
+    sol = integrate_quietly(
         model, guess, [period, -period], samples=_JOINTS + 1, max_steps=_MOST_STEPS
     )
     assert sol.states is not None
@@ -165,9 +164,7 @@ def _beside_guess(
     span = float(times[-1] - period), float(times[0] + period / _JOINTS)
     grid = np.linspace(*span, 200)
     ends = [span[1] + period / _JOINTS, span[0] - period / _JOINTS]
-    sol, _ = integrate_quietly(
-        model, joints[0], ends, t0=times[0], dense=True, max_steps=_MOST_STEPS
-    )
+    sol = integrate_quietly(model, joints[0], ends, t0=times[0], dense=True, max_steps=_MOST_STEPS)
 
     def at(t: Floats) -> Floats:
         both = sol(np.stack([np.maximum(t, times[0]), np.minimum(t, times[0])], axis=-1))
@@ -186,9 +183,8 @@ def _beside_guess(
     state = at(np.array(t))
     slope = model.rhs(0.0, state) @ (weights * flow)
     lag = (guess - state) @ (weights * flow) / slope
-    state = integrate_quietly(model, state, np.clip(lag, -period / 100, period / 100))[
-        0
-    ].final_state.copy()
+    lag = np.clip(lag, -period / 100, period / 100)
+    state = integrate_quietly(model, state, lag).final_state.copy()
     if guess[2] == guess[5] == 0:
         state[[2, 5]] = 0  # a planar guess stays planar, whatever the rounding
     return state

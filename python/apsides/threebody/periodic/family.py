@@ -50,14 +50,14 @@ def orbit_family(
     periods = np.array([member.period for member in members])
     if (count := _closing(shooter, starts, periods)) < len(starts):
         starts, periods = starts[:count], periods[:count]
-        reason = "its orbits start so near a body that they no longer close in float64"
+        reason = "its orbits start too near a body to close in float64"
     return PeriodicOrbit._of(model, starts, periods, _shooter=shooter, stop_reason=reason)
 
 
 def _closing(shooter: Shooter, starts: Floats, periods: Floats) -> int:
     """How many members there are up to the first that rounding keeps from closing."""
-    gaps = np.abs(integrate_quietly(shooter.model, starts, periods)[0].final_state - starts)
-    speeds = np.maximum(np.abs(starts[:, VY]), shooter.reach() * shooter.model.omega)
+    gaps = np.abs(integrate_quietly(shooter.model, starts, periods).final_state - starts)
+    speeds = np.maximum(np.abs(starts[:, VY]), shooter.model._hill_radius() * shooter.model.omega)
     closes = gaps[:, 3:].max(axis=-1) < _WIDEST_GAP * speeds
     return len(starts) if closes.all() else max(int(np.argmin(closes)), 2)
 
@@ -137,10 +137,8 @@ def _vertical(shooter: Shooter, index: int) -> tuple[list[Shot], str]:
 def _retrograde(shooter: Shooter) -> tuple[list[Shot], str]:
     model = shooter.model
     x, gm = model._bodies[0]
-    side, radius = (
-        math.copysign(1, model.lagrange_points()[1, X] - x),
-        _SMALLEST_DRO * shooter.reach(),
-    )
+    side = math.copysign(1, model.lagrange_points()[1, X] - x)
+    radius = _SMALLEST_DRO * model._hill_radius()
     guess = np.zeros(6)
     guess[X], guess[VY] = x + side * radius, -side * (math.sqrt(gm / radius) + model.omega * radius)
     first, along = _first(shooter, guess, X)

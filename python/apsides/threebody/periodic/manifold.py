@@ -8,7 +8,6 @@ from ...arguments import Floats, one_of, positive, whole_number
 from ...bad_rows import faults_where, warn_of_faults
 from ...integrator.integrate import integrate_quietly
 from ...models.rotating import RotatingFrame
-from .symmetric import PLANAR, Shooter
 
 # Rounding splits the pair of multipliers at 1 by up to about this much.
 _LEAST_GROWTH = 1.005
@@ -29,7 +28,7 @@ def manifold_starts(
     samples = whole_number("samples", samples, least=1)
     sides = [1, -1] if one_of("side", side, (-1, 0, 1)) == 0 else [side]
     if displacement is None:
-        displacement = _DEFAULT_DISPLACEMENT * Shooter(model, PLANAR).reach()
+        displacement = _DEFAULT_DISPLACEMENT * model._hill_radius()
     displacement = positive("displacement", displacement)
 
     known = np.asarray(np.isfinite(monodromy).all(axis=(-2, -1)))
@@ -46,9 +45,7 @@ def manifold_starts(
 
     # Each direction is carried the way in which it grows, so that errors in it fade.
     phases = np.arange(samples) / samples * (1 if is_unstable else -1)
-    sol, _ = integrate_quietly(
-        model, state[..., None, :], np.multiply.outer(period, phases), stm=True
-    )
+    sol = integrate_quietly(model, state[..., None, :], np.multiply.outer(period, phases), stm=True)
     assert sol.stm is not None
     offsets = (sol.stm @ direction[..., None, :, :])[..., 0]
     offsets *= displacement / np.linalg.norm(offsets[..., :3], axis=-1, keepdims=True)

@@ -49,7 +49,7 @@ class PeriodicOrbit(FrozenArray):
     def _of(
         cls, model: RotatingFrame, state: Floats, period: Floats, **fields: Any
     ) -> PeriodicOrbit:
-        sol, _ = integrate_quietly(model, state, period, stm=True, max_steps=10**6)
+        sol = integrate_quietly(model, state, period, stm=True, max_steps=10**6)
         assert sol.stm is not None
         done = sol._status == Status.DONE
         monodromy = np.where(done[..., None, None], sol.stm, np.nan)
@@ -113,13 +113,14 @@ class PeriodicOrbit(FrozenArray):
             self.model, self.state, self.period, self.monodromy, kind, samples, displacement, side
         )
 
-    def trajectory(self, samples: int = 200) -> Floats:
-        """States (..., samples, 6) at even times round each orbit.
+    def trajectory(self, samples: int = 201) -> Floats:
+        """States (..., samples, 6) at even times round each orbit. An odd number includes the
+        half period, where a symmetric orbit has its closest or farthest point.
 
         >>> ap.orbit_family(ap.Hill(3, 1), "dro")[:4].trajectory().shape
-        (4, 200, 6)
+        (4, 201, 6)
         """
-        sol, _ = integrate_quietly(self.model, self.state, self.period, samples=samples)
+        sol = integrate_quietly(self.model, self.state, self.period, samples=samples)
         return np.array(sol.states)
 
     def __repr__(self) -> str:

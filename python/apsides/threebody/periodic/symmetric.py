@@ -47,10 +47,6 @@ class Shooter(NamedTuple):
     model: RotatingFrame
     symmetry: Symmetry
 
-    def reach(self, body: int = 0) -> float:
-        """The Hill radius of a body: the scale of the orbits about it."""
-        return math.pow(self.model._bodies[body][1] / (3 * self.model.omega**2), 1 / 3)
-
     def from_nearest_body(self, state: Floats) -> tuple[Floats, int]:
         offsets = [state[:3] - (x, 0, 0) for x, _ in self.model._bodies]
         body = min(range(len(offsets)), key=lambda i: offsets[i] @ offsets[i])
@@ -64,10 +60,10 @@ class Shooter(NamedTuple):
 
     def shoot(self, start: Floats) -> Shot | None:
         crossing, longest = self.symmetry.crossing, 100 / self.model.omega
-        sol, status = integrate_quietly(
+        sol = integrate_quietly(
             self.model, start, longest, events=_STOPS[crossing], stm=True, max_steps=_MOST_STEPS
         )
-        if status != Status.EVENT or sol.stm is None:
+        if sol.status != Status.EVENT or sol.stm is None:
             return None
         flow = self.model.rhs(0.0, sol.final_state)
         if not abs(flow[crossing]) > 0:
