@@ -69,11 +69,3 @@ class Catalog(FrozenArray):
     def __repr__(self) -> str:
         what = f"of shape {self.shape}" if self.shape else repr(str(self.names))
         return f"<Catalog {what}: about {self.center}, {self.frame}>"
-
-
-def orbit_through(states: Floats, gm: Any) -> Orbit:
-    """With a gm of NaN there are no elements, but the states are kept."""
-    orbit = Orbit.from_state(states, gm)
-    if np.isnan(gm).all():
-        orbit._set(state=np.where(np.isnan(states).any(axis=-1, keepdims=True), np.nan, states))
-    return orbit

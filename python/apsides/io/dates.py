@@ -64,12 +64,16 @@ def day_comes_first(texts: Sequence[str]) -> bool | None:
 
 def parse_date(text: str, *, day_first: bool | None = None, reformed_only: bool = False) -> float:
     """NaN if it is no date."""
-    rest = text.strip()[:80].lower().removeprefix("a.d.").strip().replace("\N{MINUS SIGN}", "-")
+    if len(rest := text.strip()) > 80:
+        return math.nan
+    rest = rest.lower().removeprefix("a.d.").strip().replace("\N{MINUS SIGN}", "-")
     hours = 0.0
     if clock := _CLOCK.search(rest):
         hour, minute, second, half, zone_hour, zone_minute = clock.groups("")
         seconds = float(second.replace(",", ".") or 0)
         if int(hour) > 24 or int(minute) > 59 or seconds >= 61:
+            return math.nan
+        if abs(int(zone_hour or 0)) > 23 or int(zone_minute or 0) > 59:
             return math.nan
         hours = int(hour) % 12 + 12 * (half == "pm") if half else int(hour)
         hours += int(minute) / 60 + seconds / 3600
@@ -118,8 +122,8 @@ def _one_date(item: Any) -> float:
     if not isinstance(item, str):
         is_date = isinstance(item, np.datetime64) or hasattr(item, "jd1")
         return float(as_julian_date(item) if is_date else floats("date", item))
-    if re.fullmatch(r"\s*(jd)?\s*\d{7}(\.\d*)?\s*", item, re.IGNORECASE):
-        return float(item.lower().replace("jd", ""))
+    if found := re.fullmatch(r"(?:jd\s*)?(\d{7}(?:\.\d*)?)", item.strip(), re.IGNORECASE):
+        return float(found[1])
     if math.isnan(date := parse_date(item, reformed_only=True)):
         raise ValueError(
             "date must be a Julian date such as 2461041.5, or a date such as 2026-01-01 or "

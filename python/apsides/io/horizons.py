@@ -9,9 +9,9 @@ import numpy as np
 
 from .. import constants
 from ..arguments import COMPONENTS, Floats
-from .catalog import KM3_PER_S2, Catalog, orbit_through
-from .elements import orbits_of
-from .table import Table, find_table
+from .catalog import KM3_PER_S2, Catalog
+from .elements import orbits_of, orbits_through
+from .table import Table, checked_name, find_table
 from .text import FilePath, located
 
 _UNITS = {
@@ -58,12 +58,10 @@ def read_horizons(path: FilePath, lines: list[str], gm: float | None) -> Catalog
     scale = next(key for key in table.keys if key in _TIMES)
     epoch = table.numbers(table.keys.index(scale))
     gm = gm or _stated_gm(header, length**3 / time**2) or _known_gm(header)
-    center = re.sub(r"\s*\(-?\d+\)$", "", header.get("center body name", "an unnamed centre"))
+    center = re.sub(r"\(-?\d+\)$", "", header.get("center body name", "an unnamed centre")).strip()
     if set(COMPONENTS) <= set(table.keys):
         states = _columns(table, COMPONENTS).T * np.repeat([length, length / time], 3)
-        states[np.isnan(epoch)] = np.nan
-        table.bad_rows.report(len(states))
-        orbit = orbit_through(states, gm or np.nan)
+        orbit = orbits_through(gm or np.nan, table.lines, table.bad_rows, states)
     elif set(_ELEMENTS) <= set(table.keys) and gm:
         q, e, *degrees = _columns(table, _ELEMENTS)
         angles = dict(
@@ -81,7 +79,7 @@ def read_horizons(path: FilePath, lines: list[str], gm: float | None) -> Catalog
         if key in header
     )
     obstacle = f"no point mass of known gm is at {center}; choose a body's centre, or give gm="
-    names = [header.get("target body name", "")] * len(epoch)
+    names = [checked_name(path, header.get("target body name", ""))] * len(epoch)
     return Catalog(names, epoch, orbit, center, frame, _TIMES[scale], "" if gm else obstacle)
 
 
@@ -95,7 +93,7 @@ def _table(path: FilePath, lines: list[str], above: list[str], start: int, end: 
     table = find_table(
         path, [heading, *body], lambda keys: len(keys) > 3 and keys[0] in _TIMES, start + 1
     )
-    if table is None:
+    if table is None or table.header_line != start + 1:  # a later one has rows above it
         raise located(path, "found no heading, such as JDTDB, above $$SOE", start + 1)
     return table
 
@@ -113,8 +111,10 @@ def _plain_table(path: FilePath, heading: str, body: list[str], first_line: int)
             if not values.keys().isdisjoint(records[-1][1]):  # a record that has lost its date
                 records.append((number, {scale: ""}))
             records[-1][1].update(values)
-    names = list(dict.fromkeys(name for _, record in records[:50] for name in record))
-    rows = ((number, [record.get(name, "") for name in names]) for number, record in records)
+    present = {name for _, record in records[:50] for name in record}
+    names = [scale, *(name for name in map(str.upper, COMPONENTS + _ELEMENTS) if name in present)]
+    # "?" keeps a record that has none of these from passing for an empty row.
+    rows = ((number, [record.get(name) or "?" for name in names]) for number, record in records)
     return Table(path, names, rows, first_line - 1)
 
 

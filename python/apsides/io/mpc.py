@@ -48,8 +48,13 @@ class Rows:
         self._codes = np.frombuffer(data.ljust(256), np.uint8)
         first = int(np.searchsorted(starts, first_match))
         # Damaged rows may come before the first that is recognised. A header has few digits.
-        while first > 0 and len(re.findall(rb"\d", data[starts[first - 1] : ends[first - 1]])) > 30:
-            first -= 1
+        for above in reversed(range(first)):
+            text = data[starts[above] : ends[above]]
+            if text.startswith(b"-" * 100):  # the rule under MPCORB.DAT's header
+                first = above + 1
+                break
+            if len(re.findall(rb"\d", text)) > 30:
+                first = above
         keep = np.arange(len(starts)) >= first
         opening = self._codes[np.minimum(starts + 4, len(data) - 1)]
         for line in np.flatnonzero(keep & ((ends - starts < 79) | (opening <= _SPACE))):
@@ -77,7 +82,7 @@ class Rows:
         block = self.field(first, last)
         stripped = np.char.strip(block.view(f"S{block.shape[1]}")[:, 0])
         if block.max() >= 128:
-            return np.char.decode(stripped, errors="replace")
+            return np.char.decode(stripped, "utf-8", "replace")  # a column may split a character
         return stripped.view(np.uint8).astype(np.uint32).view(f"U{stripped.itemsize}")
 
     def numbers(self, fields: Mapping[str, tuple[int, int]]) -> dict[str, Floats]:
@@ -104,14 +109,14 @@ class Rows:
         self._codes = self._codes[:0].copy()
 
     def refuse(self, where: Any, cause: str) -> None:
-        for line in self.lines[where].tolist():
-            self.bad_rows.add(line, cause)
+        self.bad_rows.refuse(self.lines, {cause: where})
 
 
 def _decimals(block: NDArray[np.uint8]) -> Floats:
     """Rows laid out like the first are summed digit by digit, which is exact and much quicker."""
     codes, values = np.ascontiguousarray(block[:, :-1].T), np.zeros(len(block))
     point, regular = int(np.argmax(codes[:, 0] == ord("."))), block[:, -1] == _SPACE
+    regular &= point < len(codes) - 1  # or a point alone would be 0
     leading = np.ones(len(block), bool)
     for place, column in enumerate(codes):
         if place == point:
@@ -131,7 +136,8 @@ def _decimals(block: NDArray[np.uint8]) -> Floats:
 
 def _floats(cells: NDArray[np.bytes_]) -> Floats:
     try:
-        return cells.astype(np.float64)
+        with np.errstate(over="ignore"):
+            return cells.astype(np.float64)
     except ValueError:
         if len(cells) == 1:
             return np.array([np.nan])
@@ -146,6 +152,7 @@ def read_asteroids(rows: Rows, gm: float | None) -> Catalog:
     values = rows.numbers(_ASTEROID)
     names = rows.texts(166, 193)
     if (unnamed := np.flatnonzero(names == "")).size:
+        names = names.astype("U28", copy=False)  # the names present may all be shorter
         names[unnamed] = [unpacked(packed) for packed in rows.texts(0, 6)[unnamed]]
     rows.release_text()
     angles = {name: np.radians(values[name]) for name in ("inc", "raan", "argp")}
@@ -163,10 +170,12 @@ def read_asteroids(rows: Rows, gm: float | None) -> Catalog:
 
 def read_comets(rows: Rows, gm: float | None) -> Catalog:
     values = rows.numbers(_COMET)
-    perihelion = julian_day(values["year"], values["month"], values["day"])
+    year = np.where((values["year"] % 1 == 0) & (abs(values["year"]) < 1e4), values["year"], np.nan)
+    perihelion = julian_day(year, values["month"], values["day"])
     rows.refuse(np.isnan(perihelion), "the date of perihelion does not exist")
     stamps = rows.field(81, 88).view("S8")[:, 0]
     stamp = _floats(stamps)
+    stamp[abs(stamp) >= 1e8] = np.nan  # "inf" and exponents parse too
     epoch = julian_day(stamp // 10_000, stamp // 100 % 100, stamp % 100)
     rows.refuse(np.isnan(epoch) & (stamps != b" " * 8), "columns 82-89 do not hold an epoch")
     epoch = np.where(np.isnan(epoch), perihelion, epoch)  # an unperturbed solution has none

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Mapping, Sequence
 
@@ -10,9 +11,9 @@ import numpy as np
 from ..arguments import COMPONENTS, Floats
 from ..constants import AU, DAY, GM_SUN
 from ..kepler import mean_anomaly
-from .catalog import KM3_PER_S2, Catalog, orbit_through
+from .catalog import KM3_PER_S2, Catalog
 from .dates import MJD_ZERO, AmbiguousDateError, day_comes_first, parse_date
-from .elements import orbits_of
+from .elements import orbits_of, orbits_through
 from .table import Table, key_of
 from .text import located
 
@@ -44,10 +45,11 @@ _NAMES = ("fullname", "name", "object", "designation", "pdes", "targetname", "id
 
 
 def is_header(keys: Sequence[str]) -> bool:
-    present = {name for name in _COLUMNS if not set(_spellings(name)).isdisjoint(keys)}
+    present = {name for name in _COLUMNS if not _spellings(name).keys().isdisjoint(keys)}
     return len(present.intersection(COMPONENTS)) >= 4 or ("e" in present and len(present) >= 4)
 
 
+@functools.cache
 def _spellings(name: str) -> dict[str, str]:
     """Each key that names a column, the preferred first, with the unit that it ends in."""
     stems, units = _COLUMNS[name]
@@ -64,14 +66,12 @@ def read_orbit_table(table: Table, gm: float | None) -> Catalog:
             raise located(
                 table.path, "give all six columns a unit, such as 'vx (km/s)'", table.header_line
             )
-        if unit != 1 and not (gm or table.find("gm")):
+        if unit != 1 and not gm and table.find("gm") is None:
             raise located(
                 table.path, "a table in km may be about any body; give its gm", table.header_line
             )
     if not gm and not is_jpl and (column := table.find("gm")) is not None:
-        size = next(name for name in ("x", "q", "a", "e") if _find(table, name))
-        in_km = "km" in table.unit(column) or _unit(table, size) == _LENGTH["km"]
-        own_gm: Floats | float = table.numbers(column) * (KM3_PER_S2 if in_km else 1.0)
+        own_gm: Floats | float = table.numbers(column) * _gm_unit(table, column)
         center = "the body of the table's gm"
     else:
         own_gm, center = gm or GM_SUN * KM3_PER_S2, "the body of the gm given" if gm else "Sun"
@@ -79,18 +79,22 @@ def read_orbit_table(table: Table, gm: float | None) -> Catalog:
     if all(_find(table, name) for name in COMPONENTS):
         if _find(table, "epoch"):
             _require(table, epoch, "epoch")
-        states[np.isin(table.lines, table.bad_rows.lines())] = np.nan
-        table.bad_rows.report(len(states))
-        orbit = orbit_through(states, own_gm)
+        orbit = orbits_through(own_gm, table.lines, table.bad_rows, states)
     else:
         elements, epoch = _elements(table, own_gm, epoch)
         orbit = orbits_of(own_gm, table.lines, table.bad_rows, **elements)
 
-    column = table.find(*_NAMES)
-    names = [str(row + 1) for row in range(len(epoch))] if column is None else table.texts(column)
     frame = "Ecliptic of J2000.0" if is_jpl else "the table's own axes"
     obstacle = "the table has no epoch column" if np.isnan(epoch).all() else ""
-    return Catalog(names, epoch, orbit, center, frame, obstacle=obstacle)
+    return Catalog(table.names(*_NAMES), epoch, orbit, center, frame, obstacle=obstacle)
+
+
+def _gm_unit(table: Table, column: int) -> float:
+    """By the length that its heading names, or else by that of the table's sizes."""
+    units = {"km": KM3_PER_S2, "au": 1.0, "m": 1e-9 * KM3_PER_S2}
+    stated = [table.unit(column)]
+    stated += [_unit_name(table, name) for name in ("x", "q", "a") if _find(table, name)][:1]
+    return next((units[length] for text in stated for length in units if length in text), 1.0)
 
 
 def _elements(table: Table, gm: Floats | float, epoch: Floats) -> tuple[dict[str, Floats], Floats]:
@@ -115,16 +119,18 @@ def _elements(table: Table, gm: Floats | float, epoch: Floats) -> tuple[dict[str
         q = np.where(np.isnan(q), a * (1 - e), q)
         motion = np.sqrt(gm / q**3 * np.where(e == 1, 0.5, np.abs(1 - e) ** 3))
         from_angle = np.where(np.isnan(mean), mean_anomaly(true, e), mean) / motion
-    if not _find(table, "epoch"):
-        epoch = tp - np.nan_to_num(-from_angle)
-    elif _find(table, "tp"):
-        epoch = np.where(np.equal(table.texts(_column(table, "epoch")), ""), tp, epoch)
-    # Near e = 1 a printed mean anomaly has few digits left.
-    by_date = ~np.isnan(epoch - tp) & (np.isnan(from_angle) | (e > 0.9))
-    time = np.where(by_date, epoch - tp, from_angle)
+        if not _find(table, "epoch"):
+            epoch = tp - np.nan_to_num(-from_angle)
+        elif _find(table, "tp"):
+            is_blank = [not text for text in table.texts(_column(table, "epoch"))]
+            epoch = np.where(is_blank, tp, epoch)
+        # Near e = 1 a printed mean anomaly has few digits left.
+        by_date = ~np.isnan(epoch - tp) & (np.isnan(from_angle) | (e > 0.9))
+        time = np.where(by_date, epoch - tp, from_angle)
     _require(table, q, "a or q")
-    _require(table, np.where(q > 0, time, 0.0), "anomaly or time of periapsis")
-    if _find(table, "epoch"):
+    # `orbits_of` has a better cause for a row with no valid q or gm.
+    _require(table, np.where((q > 0) & (gm > 0), time, 0.0), "anomaly or time of periapsis")
+    if _find(table, "epoch") or not np.isnan(epoch).all():
         _require(table, epoch, "epoch")
     values = {name: _numbers(table, source) for name, source in angles.items()}
     return {"e": e, "q": q, "time_from_periapsis": time, **values}, epoch

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import reprlib
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..arguments import Floats
-from .table import Table, find_table, has_columns
+from .elements import LARGEST, TOO_LARGE
+from .table import BadRows, Table, find_table, has_columns
 from .text import FilePath, json_of, lines_of, located, read_utf8
 
 _STATE = {name: (f"{name}0", name) for name in ("x", "y", "z", "vx", "vy", "vz")}
@@ -24,9 +26,25 @@ class PeriodicRows(NamedTuple):
     period: Floats
     jacobi: Floats
     stability: Floats
+    lines: list[int]
+
+    def report(self, bad_rows: BadRows) -> None:
+        """Warns of the bad rows, and makes them NaN."""
+        bad_rows.report(len(self.lines))
+        bad = bad_rows.among(self.lines)
+        for values in (self.state, self.period, self.jacobi, self.stability):
+            values[bad] = np.nan
 
 
 def read_periodic_rows(path: FilePath) -> PeriodicRows:
+    rows, bad_rows = parse_periodic_rows(path)
+    rows.report(bad_rows)
+    return rows
+
+
+def parse_periodic_rows(path: FilePath) -> tuple[PeriodicRows, BadRows]:
+    """Before the report, to which the caller may add."""
+
     def is_header(keys: Sequence[str]) -> bool:
         return has_columns(keys, {**_STATE, "period": ("period",)})
 
@@ -45,26 +63,33 @@ def read_periodic_rows(path: FilePath) -> PeriodicRows:
     if table.find(*_MASS_RATIO) is not None:
         mu = _required(table, *_MASS_RATIO)
         _refuse(table, mu, (mu <= 0) | (mu > 0.5), "the mass ratio must be in (0, 0.5]")
-        state[np.isnan(mu)] = np.nan
     _refuse(table, period, period <= 0, "the period must be positive")
-    state[np.isnan(state).any(axis=-1) | np.isnan(period)] = np.nan
+    huge = (np.abs(state) > LARGEST).any(axis=-1) | (period > LARGEST)
+    table.bad_rows.refuse(table.lines, {f"the state or the period {TOO_LARGE}": huge})
     jacobi = _optional(table, "jacobiconstant", "jacobi")
     stability = _optional(table, "stabilityindex", "stability")
-    table.bad_rows.report(len(state))
-    column = table.find("id", "name")
-    names = [str(row + 1) for row in range(len(state))] if column is None else table.texts(column)
-    return PeriodicRows(names, mu, state, period, jacobi, stability)
+    names = table.names("id", "name")
+    return PeriodicRows(names, mu, state, period, jacobi, stability, table.lines), table.bad_rows
 
 
 def _reply_table(path: FilePath, reply: Any) -> Table:
     """The API's `data`, whose entries count as lines from 1."""
     try:
-        mu, fields = str(reply["system"]["mass_ratio"]), [*map(str, reply["fields"]), "mu"]
-        rows = [[*(str(cell).strip() for cell in row), mu] for row in reply["data"]]
+        mu, fields, data = _cell(reply["system"]["mass_ratio"]), reply["fields"], reply["data"]
     except (KeyError, TypeError):
+        mu, fields, data = "", None, None
+    if not (isinstance(fields, list) and isinstance(data, list)):
         said = reply.get("message") or reply.get("warning") or "it lacks system, fields or data"
-        raise located(path, f"this reply holds no orbits: {str(said)[:200]}") from None
-    return Table(path, fields, enumerate(rows, 1), 1)
+        raise located(path, f"this reply holds no orbits: {_cell(said)}")
+    # Text and objects iterate too, but not over a row's values.
+    rows = ([*map(_cell, row if isinstance(row, list) else [row]), mu] for row in data)
+    return Table(path, [*map(_cell, fields), "mu"], enumerate(rows, 1), 1)
+
+
+def _cell(value: Any) -> str:
+    """Short, however long or deep the value is. What is cut is no number."""
+    text = value.strip() if isinstance(value, str) else reprlib.repr(value)
+    return text if len(text) <= 200 else f"{text[:200]}..."
 
 
 def _period_column(table: Table) -> int:

@@ -5,13 +5,16 @@ from __future__ import annotations
 import numpy as np
 
 from ..arguments import positive
+from ..integrator.integrate import integrate_quietly
+from ..integrator.solution import Status
 from ..models.cr3bp import CR3BP
 from ..models.systems import SYSTEMS
 from ..threebody.periodic.orbit import PeriodicOrbit
 from .catalog import Catalog
-from .text import FilePath, json_of, lines_of, located, read_utf8
+from .text import FilePath, json_of, lines_of, located, read_utf8, tidied
 
 _SNIFFED_BYTES = 65_536
+_MOST_STEPS = 20_000  # in one period; a catalog's orbit takes some hundreds at most
 
 
 def read_orbits(path: FilePath, *, gm: float | None = None) -> Catalog:
@@ -30,7 +33,9 @@ def read_orbits(path: FilePath, *, gm: float | None = None) -> Catalog:
     gm = None if gm is None else positive("gm", gm)
     data = read_utf8(path)
     if isinstance(reply := json_of(path, data), dict) and isinstance(reply.get("result"), str):
-        data = reply["result"].encode(errors="replace")  # Horizons' API wraps its text
+        data = tidied(
+            path, reply["result"].encode(errors="replace")
+        )  # Horizons' API wraps its text
     for row, read in ((mpc.ASTEROID_ROW, mpc.read_asteroids), (mpc.COMET_ROW, mpc.read_comets)):
         if found := row.search(data[:_SNIFFED_BYTES]):
             fixed = mpc.Rows(path, data, found.start())
@@ -58,18 +63,28 @@ def read_periodic_orbits(path: FilePath, *, mu: float | None = None) -> Periodic
     >>> ap.read_periodic_orbits("one.csv", mu=0.012277471)
     <PeriodicOrbit array of shape (1,) in CR3BP(mu=0.012277471)>
     """
-    from .periodic import read_periodic_rows
+    from .periodic import parse_periodic_rows
 
-    rows = read_periodic_rows(path)
+    rows, bad_rows = parse_periodic_rows(path)
+    if (bad := bad_rows.among(rows.lines)).all():
+        rows.report(bad_rows)  # which raises, with a better cause than the lack of a mass ratio
     ratios = np.unique(np.append(rows.mu[~np.isnan(rows.mu)], [] if mu is None else CR3BP(mu).mu))
     if ratios.size == 0 or ratios[-1] > ratios[0] * (1 + 1e-12):
         raise located(
             path, f"needs one mass ratio, from the file or mu=; got {ratios[:5].tolist()}"
         )
     name = next((name for name, system in SYSTEMS.items() if system.mu == ratios[0]), None)
-    orbit = PeriodicOrbit._of(
-        CR3BP.named(name) if name else CR3BP(ratios[0]), rows.state, rows.period
-    )
+    model = CR3BP.named(name) if name else CR3BP(ratios[0])
+    # A cheap flight first: with its transition matrix, each absurd row would take seconds.
+    period = np.where(bad, np.nan, rows.period)
+    status = integrate_quietly(model, rows.state, period, max_steps=_MOST_STEPS).status
+    problems = {
+        "the orbit falls into a body": status == Status.SINGULAR,
+        f"the period cannot be flown in {_MOST_STEPS:,} steps": status != Status.DONE,
+    }
+    bad_rows.refuse(rows.lines, problems)
+    rows.report(bad_rows)
+    orbit = PeriodicOrbit._of(model, rows.state, rows.period)
     for field in ("jacobi", "stability"):
         given = getattr(rows, field)
         orbit._set(**{field: np.where(np.isnan(given), getattr(orbit, field), given)})

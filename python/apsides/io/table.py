@@ -6,8 +6,10 @@ import csv
 import math
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..arguments import Floats
 from ..bad_rows import warn
@@ -16,14 +18,23 @@ from .text import FilePath, located
 _SEPARATORS = (",", ";", "\t", "|", "  ", " ")
 _LINES_ABOVE_HEADER = 200
 _LINES_LISTED = 10
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_LONGEST_NAME = 256  # in an array, every name takes the room of the longest
+# A pattern that can match in two ways, or seeks a bracket in vain, takes quadratic time on a line.
+_NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _SPELLINGS = str.maketrans({"D": "e", "d": "e", "\N{MINUS SIGN}": "-"})
-_UNIT = re.compile(r"[(\[\uff08](.*?)[)\]\uff09]")  # full-width brackets too
+_UNIT = re.compile(r"[(\[\uff08](.*?)(?:[)\]\uff09]|$)")  # full-width brackets too
+_SPACED_HEADING = re.compile(r"[^\s(\[]+(?:\s*[(\[].*?(?:[)\]]|$))?")
 
 
 def key_of(heading: str) -> str:
     """A heading without its unit, case, spaces and punctuation: "X0 (LU) " is "x0"."""
     return re.sub(r"[\W_]+", "", _UNIT.sub("", heading).casefold())
+
+
+def checked_name(path: FilePath, name: str, line: int | None = None) -> str:
+    if len(name) > _LONGEST_NAME:
+        raise located(path, f"a name may hold {_LONGEST_NAME} characters at most", line)
+    return name
 
 
 class BadRows:
@@ -36,8 +47,15 @@ class BadRows:
     def add(self, line: int, cause: str) -> None:
         self._causes.setdefault(line, cause)
 
-    def lines(self) -> list[int]:
-        return list(self._causes)
+    def refuse(self, lines: Sequence[int] | Any, problems: Mapping[str, Any]) -> None:
+        """Adds the rows, whose lines are given, where each cause's mask is set."""
+        for cause, where in problems.items():
+            if np.any(where):
+                for line in np.asarray(lines)[np.broadcast_to(where, len(lines))].tolist():
+                    self.add(line, cause)
+
+    def among(self, lines: Sequence[int] | Any) -> NDArray[np.bool_]:
+        return np.isin(lines, list(self._causes))
 
     def report(self, rows: int) -> None:
         if not self._causes:
@@ -58,22 +76,21 @@ class Table:
     ) -> None:
         self.path = path
         self.header_line = line
-        while headings and not headings[-1]:
-            headings = headings[:-1]
-        self.headings = headings
+        width = max((column + 1 for column, heading in enumerate(headings) if heading), default=0)
+        self.headings = headings = headings[:width]
         self.keys = [key_of(heading) for heading in headings]
         self.bad_rows = BadRows(path)
         self.lines: list[int] = []
         self._rows: list[list[str]] = []
         self._first_with: dict[str, tuple[int, str]] = {}
-        width = len(headings)
+        blank = [""] * width  # shared, or short rows under a wide header fill the memory
         for line, cells in rows:
             is_note = cells and cells[0].startswith(("#", "```")) and len(cells) < width
             if not any(cells) or is_note or cells[:width] == headings:
                 continue
             if len(cells) < width or any(cells[width:]):
                 self.bad_rows.add(line, f"{len(cells)} fields under a header of {width}")
-                cells = [""] * width
+                cells = blank
             self.lines.append(line)
             self._rows.append(cells)
         if not self._rows:
@@ -97,6 +114,13 @@ class Table:
     def texts(self, column: int) -> list[str]:
         return [row[column] for row in self._rows]
 
+    def names(self, *keys: str) -> list[str]:
+        """The column with the first of these keys, or else the rows' numbers."""
+        if (column := self.find(*keys)) is None:
+            return [str(row + 1) for row in range(len(self.lines))]
+        cells = zip(self.texts(column), self.lines, strict=True)
+        return [checked_name(self.path, name, line) for name, line in cells]
+
     def numbers(self, column: int, *, required: bool = True) -> Floats:
         """NaN where a cell holds no number. In a required column, that makes a bad row."""
         values = np.array(list(map(self._number, self.texts(column), self.lines)))
@@ -104,7 +128,7 @@ class Table:
             for row in np.flatnonzero(np.isnan(values)):
                 cell, heading = self._rows[row][column], self.headings[column]
                 cause = f"{cell[:40]!r} is not a number" if cell else "no value"
-                self.bad_rows.add(self.lines[row], f"{cause} in column {heading!r}")
+                self.bad_rows.add(self.lines[row], f"{cause} in column {heading[:40]!r}")
         return values
 
     def _number(self, cell: str, line: int) -> float:
@@ -137,9 +161,11 @@ def find_table(
     """The table under the first line whose keys, with some separator, satisfy `is_header`."""
     for above, line in enumerate(lines[:_LINES_ABOVE_HEADER]):
         for separator in _SEPARATORS:
+            if separator.strip(" ") not in line:  # spaces stand for any white space
+                continue
             headings = _cells(line.lstrip("# "), separator)
             if separator == " ":
-                headings = re.findall(r"[^\s(\[]+(?:\s*[(\[].*?[)\]])?", line.lstrip("# "))
+                headings = _SPACED_HEADING.findall(line.lstrip("# "))
             if is_header([key_of(heading) for heading in headings]):
                 rows = enumerate(
                     (_cells(row, separator) for row in lines[above + 1 :]), above + first_line + 1

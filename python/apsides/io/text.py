@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import io
 import os
+import re
 import stat
 from typing import Any
 
@@ -15,6 +16,9 @@ FilePath = str | os.PathLike[str]
 
 MOST_BYTES = 2**30  # after decompression too; all of MPCORB.DAT is a third of this
 LONGEST_LINE = 2**16
+# A line, or a JSON value, takes far more memory than its bytes, which gzip shrinks 1000 times.
+MOST_LINES = 10**7
+MOST_JSON_BYTES = 2**26
 _CHUNK = 2**24
 
 # UTF-32's mark begins with UTF-16's, so it is tried first.
@@ -39,7 +43,11 @@ def read_utf8(path: FilePath) -> bytes:
     """The file's text as UTF-8, with no byte-order mark and a line feed ending each line."""
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"path must be text or a Path; got {path!r}")
-    data = _as_utf8(path, _read_bytes(path))
+    return tidied(path, _as_utf8(path, _read_bytes(path)))
+
+
+def tidied(path: FilePath, data: bytes) -> bytes:
+    """With line feeds for line ends. What is empty, or is not text, is refused."""
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if b"\0" in data:
@@ -52,10 +60,12 @@ def read_utf8(path: FilePath) -> bytes:
 def line_bounds(path: FilePath, data: bytes) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     """Where each line starts and ends."""
     codes = np.frombuffer(data, np.uint8)
-    ends = np.concatenate(
-        [at + np.flatnonzero(codes[at : at + _CHUNK] == 10) for at in range(0, len(data), _CHUNK)]
-        + [np.array([len(data)])]
-    )
+    feeds = []
+    for at in range(0, len(data), _CHUNK):
+        feeds.append(at + np.flatnonzero(codes[at : at + _CHUNK] == 10))
+        if sum(map(len, feeds)) > MOST_LINES:
+            raise located(path, f"a file may hold {MOST_LINES:,} lines at most; split it")
+    ends = np.concatenate([*feeds, np.array([len(data)])])
     starts = np.concatenate([[0], ends[:-1] + 1])
     if (too_long := np.flatnonzero(ends - starts > LONGEST_LINE)).size:
         raise located(path, f"a line may hold {LONGEST_LINE:,} bytes at most", int(too_long[0]) + 1)
@@ -69,8 +79,12 @@ def lines_of(path: FilePath, data: bytes) -> list[str]:
 
 def json_of(path: FilePath, data: bytes) -> Any:
     """None unless the text is a JSON object."""
-    if not data[:4096].lstrip().startswith(b"{"):
+    if not (opening := re.match(rb"((?:\s*(?:```|//|#).*\n)*)\s*\{", data[:4096])):
         return None
+    if opening[1]:
+        raise located(path, "JSON allows no comment or code fence; remove all before the first {")
+    if len(data) > MOST_JSON_BYTES:
+        raise located(path, f"JSON may hold {MOST_JSON_BYTES:,} bytes at most; ask for fewer rows")
     import json
 
     try:
