@@ -116,7 +116,8 @@ def _decimals(block: NDArray[np.uint8]) -> Floats:
     """Rows laid out like the first are summed digit by digit, which is exact and much quicker."""
     codes, values = np.ascontiguousarray(block[:, :-1].T), np.zeros(len(block))
     point, regular = int(np.argmax(codes[:, 0] == ord("."))), block[:, -1] == _SPACE
-    regular &= point < len(codes) - 1  # or a point alone would be 0
+    if point == len(codes) - 1:  # a point alone would sum to 0
+        regular[:] = False
     leading = np.ones(len(block), bool)
     for place, column in enumerate(codes):
         if place == point:
@@ -128,9 +129,9 @@ def _decimals(block: NDArray[np.uint8]) -> Floats:
         values *= 10
         values += digit * ~leading
     values /= 10.0 ** (len(codes) - 1 - point)
-    values[~regular] = _floats(
-        np.ascontiguousarray(block[~regular]).view(f"S{block.shape[1]}")[:, 0]
-    )
+    if not regular.all():
+        others = np.ascontiguousarray(block[~regular])
+        values[~regular] = _floats(others.view(f"S{block.shape[1]}")[:, 0])
     return values
 
 
