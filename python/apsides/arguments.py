@@ -18,6 +18,11 @@ _Choice = TypeVar("_Choice")
 
 COMPONENTS = ("x", "y", "z", "vx", "vy", "vz")
 
+# The working range, as decades on either side of 1. Within it gm / r**3 is a normal float64.
+SIZE_DECADES = 60  # of lengths and rates
+GM_DECADES = 120
+RADIUS_DECADES = 150  # of an event's radius, which is only squared
+
 _FLOAT64 = np.dtype(np.float64)
 _PLAIN_NUMBERS = {float, int, np.float64}
 
@@ -110,6 +115,12 @@ def number(
 
 def positive(name: str, value: Any) -> float:
     return number(name, value, "positive and finite", lambda x: x > 0)
+
+
+def in_working_range(name: str, value: Any, decades: int) -> float:
+    """A positive scale of a model."""
+    allowed = f"positive, from 1e-{decades} to 1e{decades} (choose other units if need be)"
+    return number(name, value, allowed, lambda x: x > 0 and abs(math.log10(x)) <= decades)
 
 
 def not_negative(name: str, value: Any) -> float:

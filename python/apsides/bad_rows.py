@@ -6,14 +6,14 @@ import math
 import os
 import sys
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from types import FrameType
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .arguments import Shape
+from .arguments import Floats, Shape
 
 _PACKAGE_FOLDER = os.path.dirname(__file__) + os.sep
 
@@ -53,20 +53,32 @@ def warn_of_faults(call: str, faults: Iterable[Fault], shape: Shape) -> None:
         warn(f"{call}: {'; '.join(parts)}")
 
 
-def finite_rows(call: str, result: Any, given: NDArray[np.float64], row_axes: int) -> Any:
-    """Applies the rules for bad rows to what NumPy made of `given`, whose last axes are one row."""
-    if np.isfinite(result).all() and np.isfinite(given).all():
+def finite_rows(call: str, result: Any, given: Floats, row_axes: int, too_large: Any = None) -> Any:
+    """Applies the rules for bad rows to what NumPy made of `given`, whose last axes are one row.
+
+    `too_large` marks the rows that are beyond a model's working range.
+    """
+    if too_large is None and np.isfinite(result).all() and np.isfinite(given).all():
         return np.asarray(result)[()]
     shape = given.shape[:-row_axes]
     inputs, outputs = given.reshape(*shape, -1), np.reshape(result, (*shape, -1))
     missing, infinite = np.isnan(inputs).any(axis=-1), np.isinf(inputs).any(axis=-1)
-    failed = missing | infinite | ~np.isfinite(outputs).all(axis=-1)
+    beyond = (too_large is not None and too_large) & ~infinite & ~missing
+    failed = missing | infinite | beyond | ~np.isfinite(outputs).all(axis=-1)
     causes: dict[str, Any] = {
         "an input is infinite": infinite & ~missing,
-        "the result is not finite": failed & ~infinite & ~missing,
+        "the state is beyond the model's working range; choose other units": beyond,
+        "the result is not finite": failed & ~infinite & ~missing & ~beyond,
     }
     warn_of_faults(call, faults_where(causes), shape)
     return np.where(np.asarray(failed)[..., None], np.nan, outputs).reshape(np.shape(result))[()]
+
+
+def map_rows(call: str, formula: Callable[[Floats], Any], given: Floats, row_axes: int) -> Floats:
+    """formula(given), with the rules for bad rows in place of NumPy's warnings."""
+    with np.errstate(all="ignore"):
+        result: Floats = finite_rows(call, formula(given), given, row_axes)
+    return result
 
 
 def warn(message: str) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .arguments import finite_vector, number
+from .arguments import RADIUS_DECADES, finite_vector, in_working_range, number
 from .integrator.event import Event, ReadyMade
 from .tracing.tracer import Tracers
 
@@ -25,10 +25,7 @@ def sphere(
     >>> ap.integrate(ap.CR3BP(0.01), [0.97, 0, 0, 0, 0, 0], 1, events=[moon]).status
     <Status.EVENT: 1>
     """
-    g = _Sphere(
-        finite_vector("center", center),
-        number("radius", radius, "positive and below 1e150", lambda r: 0 < r < 1e150),
-    )
+    g = _Sphere(finite_vector("center", center), in_working_range("radius", radius, RADIUS_DECADES))
     return Event(g, direction=direction, terminal=terminal)
 
 

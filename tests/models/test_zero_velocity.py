@@ -122,3 +122,9 @@ def test_allowed_region_broadcasts_and_holds_for_hill():
 def test_wrong_call_is_explained(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize(("mu", "jacobi"), [(0.5, 1e8), (1e-16, 10)])
+def test_ovals_too_small_to_resolve_are_refused(mu, jacobi):
+    with pytest.raises(ValueError, match="jacobi must be finite and at most"):
+        ap.CR3BP(mu).zero_velocity_curves(jacobi)

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from .. import _core, rows
 from ..arguments import Floats, Shape, with_trailing_shape
+from ..bad_rows import finite_rows
 from ..frozen import Frozen
 from ..tracing import tape
 from ..tracing.graph import Value
@@ -27,6 +28,7 @@ class Model(Frozen, ABC):
     state_shape: Shape = (6,)
     parameters: int = 0
     """How many values `integrate` takes in `args`."""
+    _largest: float = math.inf  # the state component beyond which the force can underflow unseen
 
     def rhs(self, t: ArrayLike, state: ArrayLike, *args: ArrayLike) -> Floats:
         """The derivative of states (..., *state_shape), in the form that SciPy's `solve_ivp` takes.
@@ -40,8 +42,8 @@ class Model(Frozen, ABC):
         check_args(args, self.parameters)
         flat = state.reshape(*state.shape[: -len(self.state_shape)], math.prod(self.state_shape))
         others = rows.columns(t=t, **{f"args[{i}]": value for i, value in enumerate(args)})
-        derivative = tape.evaluate("rhs", _rhs_program(self), {"state": flat, **others})
-        return derivative.reshape(*derivative.shape[:-1], *self.state_shape)
+        results = tape.evaluate_quietly(_rhs_program(self), {"state": flat, **others})
+        return self._checked_rhs(*results)
 
     def perturbed(self, accel: Callable[..., Any], *, parameters: int | None = None) -> Model:
         """This model with accel(t, state) added: three components, in its frame and units.
@@ -54,6 +56,15 @@ class Model(Frozen, ABC):
         (3,)
         """
         return Perturbed(self, accel, parameters)
+
+    def _checked_rhs(self, derivative: Floats, inputs: Floats) -> Floats:
+        """The rules for bad rows. Both are flat, and each row of `inputs` begins with the state."""
+        too_large = None
+        if self._largest < math.inf:
+            beyond = np.abs(inputs[..., : derivative.shape[-1]]) > self._largest
+            too_large = beyond.any(axis=-1) if beyond.any() else None
+        checked: Floats = finite_rows("rhs", derivative, inputs, 1, too_large)
+        return checked.reshape(*derivative.shape[:-1], *self.state_shape)
 
     @abstractmethod
     def _equations(self, inputs: Inputs) -> Sequence[Any]:
@@ -93,6 +104,7 @@ class Perturbed(Model):
             unperturbed=model,
             state_shape=shape,
             parameters=model.parameters + count,
+            _largest=model._largest,
             _name=name_of(accel),
             _recording=record("accel", accel, shape, count, math.prod(shape) // 2),
         )

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arguments import Floats, number, one_of, states
+from ..arguments import GM_DECADES, Floats, number, one_of, states
+from ..bad_rows import map_rows
 from .primaries import TwoPrimaries
 from .systems import SYSTEMS
 
@@ -42,6 +43,7 @@ class CR3BP(TwoPrimaries):
             raise TypeError(f"mu must be a number; got {mu!r}. For a name, use CR3BP.named")
         allowed = "in (0, 0.5], the smaller body's share of the total mass"
         mu = number("mu", mu, allowed, lambda x: 0 < x <= 0.5)
+        number("mu", mu, f"at least 1e-{GM_DECADES}", lambda x: x >= 10.0**-GM_DECADES)
         self._set(mu=mu)
         self._place(1 - mu, mu, 1.0, shift=-mu, axis=0.0, small=1)
 
@@ -76,7 +78,7 @@ class CR3BP(TwoPrimaries):
         >>> print(ap.CR3BP.named("earth-moon").to_physical([1, 0, 0, 0, 1, 0])[4].round(3))
         1.018
         """
-        return states("state", state) * self._state_units()
+        return map_rows("to_physical", lambda s: s * self._state_units(), states("state", state), 1)
 
     def from_physical(self, state: ArrayLike) -> Floats:
         """The inverse of `to_physical`.
@@ -84,7 +86,8 @@ class CR3BP(TwoPrimaries):
         >>> print(ap.CR3BP.named("pluto-charon").from_physical([9800, 0, 0, 0, 0, 0])[0])
         0.5
         """
-        return states("state", state) / self._state_units()
+        state = states("state", state)
+        return map_rows("from_physical", lambda s: s / self._state_units(), state, 1)
 
     def planet_frame(self) -> PlanetFrame:
         """The same system centred on the smaller body: in km and s if named, else in these units.

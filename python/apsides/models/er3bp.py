@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arguments import Floats, common_shape, floats, number, states
+from ..bad_rows import map_rows
 from ..kepler import mean_anomaly, true_anomaly
 from ..tracing.recording import Inputs
 from .base import Model
@@ -74,7 +75,7 @@ class ER3BP(Model):
         >>> print((ap.ER3BP(0.1, 0.5).time_at(5 * np.pi) / np.pi).round(12))
         5.0
         """
-        return self._across_turns(mean_anomaly, floats("t", t))
+        return self._across_turns("time_at", mean_anomaly, floats("t", t))
 
     def true_anomaly_at(self, time: ArrayLike) -> Any:
         """The inverse of `time_at`.
@@ -82,11 +83,14 @@ class ER3BP(Model):
         >>> print(ap.ER3BP(0.1, 0.5).true_anomaly_at(1 + 2 * np.pi).round(4))
         8.314
         """
-        return self._across_turns(true_anomaly, floats("time", time))
+        return self._across_turns("true_anomaly_at", true_anomaly, floats("time", time))
 
-    def _across_turns(self, convert: np.ufunc, angle: Floats) -> Any:
-        converted = convert(angle, self.e)
-        return converted + 2 * np.pi * np.rint((angle - converted) / (2 * np.pi))
+    def _across_turns(self, call: str, convert: np.ufunc, angle: Floats) -> Any:
+        def formula(_: Floats) -> Any:
+            converted = convert(angle, self.e)
+            return converted + 2 * np.pi * np.rint((angle - converted) / (2 * np.pi))
+
+        return map_rows(call, formula, angle[..., None], 1)
 
     def _scales(self, t: ArrayLike) -> tuple[Floats, Floats, Floats]:
         """The separation, its product with the rate of turning, and its relative growth."""

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arguments import Floats, positive
+from ..arguments import GM_DECADES, SIZE_DECADES, Floats, in_working_range
 from ..tracing.recording import Inputs
 from .rotating import RotatingFrame
 from .stability import LinearStability, collinear_roots
@@ -28,8 +28,8 @@ class Hill(RotatingFrame):
     gm_planet: float
 
     def __init__(self, gm_planet: float, omega: float) -> None:
-        gm_planet, omega = positive("gm_planet", gm_planet), positive("omega", omega)
-        positive("gm_planet / omega**2", gm_planet / omega / omega)
+        gm_planet = in_working_range("gm_planet", gm_planet, GM_DECADES)
+        omega = in_working_range("omega", omega, SIZE_DECADES)
         self._set(
             gm_planet=gm_planet,
             omega=omega,
@@ -37,6 +37,7 @@ class Hill(RotatingFrame):
             _axis=0.0,
             _bodies=((0.0, gm_planet),),
         )
+        in_working_range("the Hill radius of gm_planet and omega", self.hill_radius, SIZE_DECADES)
 
     @property
     def period(self) -> float:

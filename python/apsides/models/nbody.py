@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import reprlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,8 +11,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core import Recurrence
-from ..arguments import Floats, common_shape, floats, positive, with_trailing_shape
-from ..bad_rows import finite_rows
+from ..arguments import (
+    GM_DECADES,
+    RADIUS_DECADES,
+    SIZE_DECADES,
+    Floats,
+    common_shape,
+    floats,
+    in_working_range,
+    with_trailing_shape,
+)
+from ..bad_rows import finite_rows, map_rows
 from ..integrator.event import Event, ReadyMade
 from ..memory import require_memory
 from ..tracing.recording import Inputs
@@ -35,6 +44,7 @@ class NBody(Model):
     """
 
     gm: Floats
+    _largest = 10.0**SIZE_DECADES
 
     def __init__(self, gm: ArrayLike) -> None:
         masses = np.array(floats("gm", gm))
@@ -44,6 +54,7 @@ class NBody(Model):
             raise ValueError(
                 f"gm must be finite, not negative and not all 0; got {reprlib.repr(gm)}"
             )
+        in_working_range("the largest gm", masses.max(), GM_DECADES)
         self._set(gm=masses, state_shape=(len(masses), 6))
 
     @property
@@ -62,9 +73,11 @@ class NBody(Model):
         check_args(args, 0)
         if floats("state", state).shape == (6 * len(self.gm),):
             return self.rhs(t, floats("state", state).reshape(self.state_shape)).ravel()
-        state = self._states(state)
-        shape = common_shape({"t": floats("t", t).shape, "state": state.shape[:-2]})
-        derivative = np.zeros(state.shape)
+        state, t = self._states(state), floats("t", t)
+        shape, size = common_shape({"t": t.shape, "state": state.shape[:-2]}), 6 * len(self.gm)
+        inputs = np.empty((*shape, size + 1))
+        inputs[..., :-1], inputs[..., -1] = state.reshape(*state.shape[:-2], size), t
+        derivative = np.zeros(shape + self.state_shape)
         derivative[..., :3] = state[..., 3:]
         with np.errstate(all="ignore"):
             for i, others in self._partners():
@@ -73,8 +86,7 @@ class NBody(Model):
                 pull = d / distance / distance**2
                 derivative[..., i, 3:] += np.sum(self.gm[others, None] * pull, axis=-2)
                 derivative[..., others, 3:] -= self.gm[i] * pull
-        derivative = finite_rows("rhs", derivative, state, 2)
-        return np.array(np.broadcast_to(derivative, shape + self.state_shape))
+        return self._checked_rhs(derivative.reshape(*shape, size), inputs)
 
     def energy(self, state: ArrayLike) -> Any:
         """G times the total energy of states (..., N, 6)."""
@@ -83,27 +95,23 @@ class NBody(Model):
             total = np.sum(self.gm * np.sum(state[..., 3:] ** 2, axis=-1), axis=-1) / 2
             for i, others in self._partners():
                 others = others[self.gm[others] > 0]
-                distance = np.linalg.norm(state[..., others, :3] - state[..., i, None, :3], axis=-1)
+                distance = np.hypot.reduce(state[..., others, :3] - state[..., i, None, :3], -1)
                 total = total - self.gm[i] * np.sum(self.gm[others] / distance, axis=-1)
         return finite_rows("energy", total, state, 2)
 
     def momentum(self, state: ArrayLike) -> Floats:
         """G times the total momentum, (..., 3)."""
-        state = self._states(state)
-        return self._weighed("momentum", state[..., 3:], state)
+        return self._map("momentum", lambda s: _weighed(self.gm, s[..., 3:]), state)
 
     def angular_momentum(self, state: ArrayLike) -> Floats:
         """G times the total angular momentum about the origin, (..., 3)."""
-        state = self._states(state)
-        with np.errstate(all="ignore"):
-            return self._weighed(
-                "angular_momentum", np.cross(state[..., :3], state[..., 3:]), state
-            )
+        return self._map(
+            "angular_momentum", lambda s: _weighed(self.gm, np.cross(s[..., :3], s[..., 3:])), state
+        )
 
     def center_of_mass(self, state: ArrayLike) -> Floats:
         """Its state, (..., 6)."""
-        state = self._states(state)
-        return self._weighed("center_of_mass", state / self.gm.sum(), state)
+        return self._map("center_of_mass", self._center, state)
 
     def to_center_of_mass(self, state: ArrayLike) -> Floats:
         """The states (..., N, 6) relative to their centre of mass.
@@ -111,7 +119,7 @@ class NBody(Model):
         >>> print(ap.NBody([3, 1]).to_center_of_mass([[0] * 6, [4, 0, 0, 0, 0, 0]])[:, 0])
         [-1.  3.]
         """
-        return self._states(state) - self.center_of_mass(state)[..., None, :]
+        return self._map("to_center_of_mass", lambda s: s - self._center(s)[..., None, :], state)
 
     def collision_events(self, radii: ArrayLike, *, terminal: bool = True) -> list[Event]:
         """For each of `pairs`, the event of their touching. `radii` is one number, or N.
@@ -126,6 +134,7 @@ class NBody(Model):
             raise ValueError(
                 f"radii must be 1 or {len(self.gm)} numbers >= 0; got {reprlib.repr(radii)}"
             )
+        in_working_range("the largest of radii", sizes.max() or 1, RADIUS_DECADES)
         sizes = np.broadcast_to(sizes, self.gm.shape)
         gaps = (_Distance(j, ((i, 1.0),), float(sizes[i] + sizes[j])) for i, j in self.pairs)
         return [Event(gap, direction=-1, terminal=terminal) for gap in gaps]
@@ -136,7 +145,7 @@ class NBody(Model):
         >>> len(ap.NBody([1, 1, 1]).escape_events(100))
         3
         """
-        distance = positive("distance", distance)
+        distance = in_working_range("distance", distance, RADIUS_DECADES)
         centre = tuple(enumerate((self.gm / self.gm.sum()).tolist()))
         gaps = (_Distance(i, centre, distance) for i in range(len(self.gm)))
         return [Event(gap, direction=+1, terminal=terminal) for gap in gaps]
@@ -144,10 +153,11 @@ class NBody(Model):
     def _states(self, state: ArrayLike) -> Floats:
         return with_trailing_shape("state", state, self.state_shape)
 
-    def _weighed(self, call: str, values: Floats, state: Floats) -> Floats:
-        with np.errstate(all="ignore"):
-            total: Floats = finite_rows(call, np.sum(self.gm[:, None] * values, axis=-2), state, 2)
-        return total
+    def _map(self, call: str, formula: Callable[[Floats], Any], state: ArrayLike) -> Floats:
+        return map_rows(call, formula, self._states(state), 2)
+
+    def _center(self, state: Floats) -> Any:
+        return _weighed(self.gm / self.gm.sum(), state)
 
     def _partners(self) -> Iterator[tuple[int, Any]]:
         """Each body with mass, and the others that it is paired with; every pair comes once."""
@@ -175,6 +185,10 @@ class NBody(Model):
 
     def __repr__(self) -> str:
         return f"NBody(gm={reprlib.repr(self.gm.tolist())})"
+
+
+def _weighed(weights: Floats, values: Floats) -> Any:
+    return np.sum(weights[:, None] * values, axis=-2)
 
 
 @dataclass(frozen=True)

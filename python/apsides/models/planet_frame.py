@@ -8,7 +8,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import rows
-from ..arguments import Floats, positive, states, vectors
+from ..arguments import (
+    GM_DECADES,
+    SIZE_DECADES,
+    Floats,
+    in_working_range,
+    positive,
+    states,
+    vectors,
+)
+from ..bad_rows import map_rows
 from .cr3bp import CR3BP
 from .hill import Hill
 from .primaries import TwoPrimaries
@@ -30,12 +39,14 @@ class PlanetFrame(TwoPrimaries):
     a: float
 
     def __init__(self, gm_star: float, gm_planet: float, a: float) -> None:
-        gm_star, gm_planet = positive("gm_star", gm_star), positive("gm_planet", gm_planet)
+        gm_star = in_working_range("gm_star", gm_star, GM_DECADES)
+        gm_planet = in_working_range("gm_planet", gm_planet, GM_DECADES)
         a = positive("a", a)
         self._set(gm_star=gm_star, gm_planet=gm_planet, a=a)
         axis = a * (gm_star / (gm_star + gm_planet))
         self._place(gm_planet, gm_star, a, shift=0.0, axis=axis, small=int(gm_star < gm_planet))
-        positive("(gm_star + gm_planet) / a**3", self.omega**2)
+        in_working_range("the root of (gm_star + gm_planet) / a**3", self.omega, SIZE_DECADES)
+        in_working_range("a", a, SIZE_DECADES)
 
     @property
     def period(self) -> float:
@@ -84,7 +95,7 @@ class PlanetFrame(TwoPrimaries):
         [0.25 0.   0.5  0.   0.   0.  ]
         """
         units, planet = self._cr3bp_axes()
-        return states("state", state) / units + planet
+        return map_rows("to_cr3bp", lambda s: s / units + planet, states("state", state), 1)
 
     def from_cr3bp(self, state: ArrayLike) -> Floats:
         """The inverse of `to_cr3bp`.
@@ -93,7 +104,7 @@ class PlanetFrame(TwoPrimaries):
         2.0
         """
         units, planet = self._cr3bp_axes()
-        return (states("state", state) - planet) * units
+        return map_rows("from_cr3bp", lambda s: (s - planet) * units, states("state", state), 1)
 
     def _cr3bp_axes(self) -> tuple[Floats, Floats]:
         """The CR3BP's signed unit of each component, and the planet's state in it."""

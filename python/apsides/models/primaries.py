@@ -14,7 +14,7 @@ from ..arguments import Floats, number, whole_number
 from ..tracing.recording import Inputs
 from .rotating import RotatingFrame
 from .stability import LinearStability, collinear_roots, triangular_roots
-from .zero_velocity import curves_of
+from .zero_velocity import curves_of, highest_jacobi
 
 
 class TwoPrimaries(RotatingFrame):
@@ -77,7 +77,9 @@ class TwoPrimaries(RotatingFrame):
         [3, 2, 1, 2, 0]
         """
         outward, (x_small, _) = self._outward(), self._bodies[0]
-        level = number("jacobi", jacobi) / (self.omega * outward) ** 2
+        unit, highest = (self.omega * outward) ** 2, highest_jacobi(self._mass_ratio())
+        allowed = f"finite and at most {highest * unit!r}, above which the ovals are too small"
+        level = number("jacobi", jacobi, allowed, lambda c: c / unit <= highest) / unit
         samples = whole_number("samples", samples, least=8)
         curves = curves_of(self._mass_ratio(), self._collinear_distances(), level, samples)
         return [outward * curve + [x_small, 0, 0] for curve in curves]

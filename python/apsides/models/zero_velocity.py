@@ -15,6 +15,11 @@ import numpy as np
 from ..arguments import Floats
 
 
+def highest_jacobi(mu: float) -> float:
+    """Above it, rounding spoils the oval of the larger body, or that of the smaller."""
+    return min(1e5, 3 + 1e10 * mu)
+
+
 def curves_of(mu: float, collinear: Floats, jacobi: float, samples: int) -> list[Floats]:
     """In separations, with the smaller body at the origin and the larger at x = -1."""
     weights = np.sqrt([mu, 1 - mu])

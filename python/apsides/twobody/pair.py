@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arguments import Floats, common_shape, floats, number, states
+from ..bad_rows import finite_rows
 from ..frozen import Frozen
 from .propagate import propagate
+
+_Pair = tuple[Floats, Floats]
 
 
 class TwoBody(Frozen):
@@ -40,8 +45,7 @@ class TwoBody(Frozen):
         >>> print(centre)
         [1.   0.   0.   0.   0.25 0.  ]
         """
-        s1, s2 = _pair_of_states(s1=s1, s2=s2)
-        return self.gm1 / self.gm * s1 + self.gm2 / self.gm * s2, s2 - s1
+        return _map_pairs("reduce", self._reduce, s1=s1, s2=s2)
 
     def expand(self, centre: ArrayLike, relative: ArrayLike) -> tuple[Floats, Floats]:
         """The inverse of `reduce`.
@@ -49,8 +53,7 @@ class TwoBody(Frozen):
         >>> print(ap.TwoBody(3, 1).expand(np.zeros(6), [4, 0, 0, 0, 0, 0])[1])
         [3. 0. 0. 0. 0. 0.]
         """
-        centre, relative = _pair_of_states(centre=centre, relative=relative)
-        return centre - self.gm2 / self.gm * relative, centre + self.gm1 / self.gm * relative
+        return _map_pairs("expand", self._expand, centre=centre, relative=relative)
 
     def propagate(self, s1: ArrayLike, s2: ArrayLike, dt: ArrayLike) -> tuple[Floats, Floats]:
         """Both bodies' states (..., 6) after a time `dt`, which broadcasts.
@@ -65,15 +68,32 @@ class TwoBody(Frozen):
         with np.errstate(invalid="ignore", over="ignore"):  # `propagate` reports such rows
             relative = s2 - s1
             change = propagate(relative, dt, self.gm) - relative
-            drift = dt[..., None] * self.reduce(s1, s2)[0][..., 3:]
-            ends = self.expand(np.concatenate([drift, np.zeros_like(drift)], axis=-1), change)
+            drift = dt[..., None] * self._reduce(s1, s2)[0][..., 3:]
+            ends = self._expand(np.concatenate([drift, np.zeros_like(drift)], axis=-1), change)
             return s1 + ends[0], s2 + ends[1]
+
+    def _reduce(self, s1: Floats, s2: Floats) -> _Pair:
+        return self.gm1 / self.gm * s1 + self.gm2 / self.gm * s2, s2 - s1
+
+    def _expand(self, centre: Floats, relative: Floats) -> _Pair:
+        return centre - self.gm2 / self.gm * relative, centre + self.gm1 / self.gm * relative
 
     def __repr__(self) -> str:
         return f"TwoBody(gm1={self.gm1!r}, gm2={self.gm2!r})"
 
 
-def _pair_of_states(**given: ArrayLike) -> tuple[Floats, Floats]:
+def _map_pairs(call: str, formula: Callable[[Floats, Floats], _Pair], **given: ArrayLike) -> _Pair:
+    """The rules for bad rows, where a row is two states."""
+    inputs = _pair_of_states(**given)
+    with np.errstate(all="ignore"):
+        results = formula(*inputs)
+    if all(np.isfinite(result).all() for result in results):  # then so are the inputs
+        return results
+    both = finite_rows(call, np.stack(results, -2), np.stack(np.broadcast_arrays(*inputs), -2), 2)
+    return both[..., 0, :], both[..., 1, :]
+
+
+def _pair_of_states(**given: ArrayLike) -> _Pair:
     arrays = {name: states(name, value) for name, value in given.items()}
     common_shape({name: array.shape[:-1] for name, array in arrays.items()})
     first, second = arrays.values()
