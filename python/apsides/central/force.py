@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arguments import Floats, floats, states
+from ..arguments import SIZE_DECADES, Floats, floats, states
 from ..bad_rows import finite_rows
 from ..models.base import Model
 from ..tracing.derivatives import gradients
@@ -18,20 +18,22 @@ from ..tracing.signature import name_of
 from ..tracing.tracer import Tracer
 from .profile import ROUNDING, Profile, profile_of
 from .quadrature import deflection, over_half_orbit
-from .regions import Problems, allowed_region, circular_radius
+from .regions import BEYOND, UNDERFLOW, Problems, allowed_region, circular_radius
 from .rowwise import by_row
 
 _Result = tuple[Floats, Problems]
 _FATES = np.array(["bound", "escapes", "plunges", "invalid"])
 _UNCONVERGED = "the integral does not converge, as at the top of a barrier"
+_OVERFLOW = "the energy overflows; choose other units"
+_OUTSIDE = "outside r_range, or where the potential overflows"
 
 
 class CentralForce(Model):
     """The force of a smooth potential U(r) per unit mass about the origin, traced like an `ODE`.
 
     In the methods, r is a radius and h the angular momentum, and all arguments broadcast. Wells are
-    looked for in `r_range`, whose ends stand for the centre and infinity. Where there are several,
-    `near` is a radius in or near the one that is meant; without it the row is NaN, with a warning.
+    looked for in `r_range`; a radius or turning point outside it makes a row NaN, with a warning.
+    So do several wells, unless `near` gives a radius in or near the one that is meant.
 
     >>> plummer = ap.CentralForce(lambda r: -1 / np.sqrt(1 + r**2))
     >>> print(np.degrees(plummer.apsidal_angle(energy=-0.4, h=0.5)).round(2))
@@ -41,6 +43,9 @@ class CentralForce(Model):
     r_range: tuple[float, float]
     _name: str
     _potential: Recording
+    _factor = 1.0  # of the whole potential, where that is known
+    _has_exact_tails = False
+    _largest = 10.0**SIZE_DECADES
 
     def __init__(
         self, potential: Callable[[Any], Any], *, r_range: ArrayLike = (1e-100, 1e100)
@@ -110,6 +115,7 @@ class CentralForce(Model):
         def formula(r: Floats) -> _Result:
             stiffness = self._profile().stiffness(r)
             return np.sqrt(stiffness) / r, {
+                **self._problems_at(r),
                 "the force repels, so there is no circular orbit": self._profile().at(r)[1] < 0,
                 "the circular orbit is unstable": stiffness < 0,
             }
@@ -122,13 +128,12 @@ class CentralForce(Model):
         >>> print(ap.PowerLaw(1, -2.9).is_stable(1), ap.PowerLaw(1, -3).is_stable(1))
         True False
         """
-        profile = self._profile()
-        return (
-            by_row(
-                "is_stable", lambda r: (np.minimum(profile.stiffness(r), profile.at(r)[1]), {}), r=r
-            )
-            > 0
-        )
+
+        def formula(r: Floats) -> _Result:
+            profile = self._profile()
+            return np.minimum(profile.stiffness(r), profile.at(r)[1]), self._problems_at(r)
+
+        return by_row("is_stable", formula, r=r) > 0
 
     def turning_points(
         self, energy: ArrayLike, h: ArrayLike, *, near: ArrayLike | None = None
@@ -184,7 +189,11 @@ class CentralForce(Model):
             angle = np.where(b == 0, -np.pi, deflection(profile, energy, h, region.inner))
             return angle, {
                 "b is negative, or v_inf is not positive": (b < 0) | (v_inf <= 0),
+                f"b is {_OUTSIDE}": (b > 0) & profile.is_outside(b),
                 "the potential does not level off at infinity": np.isnan(energy),
+                _OVERFLOW: np.isinf(energy),
+                UNDERFLOW: profile.underflows(region.inner, v_inf),
+                BEYOND: ~(region.inner < profile.edges[-1]),
                 "the body reaches the centre": region.inner == 0,
                 _UNCONVERGED: np.isnan(angle),
             }
@@ -206,14 +215,19 @@ class CentralForce(Model):
             region = allowed_region(
                 profile, potential + speed_squared / 2, r * across, r, holds_near=True
             )
-            is_open = self._escapes(region.outer)
+            is_open = np.isinf(region.outer)
             is_level = np.abs(outward) <= ROUNDING * across
             circles = is_level & (np.abs(pull - across**2) <= ROUNDING * np.abs(pull))
             leaves = np.where(is_level, across**2 > pull, outward > 0)
             inner_pulls = profile.at(profile.edges[0] * np.array([1.0, 10.0]))[1]
             is_pit = (across > 0) | (inner_pulls[0] > max(inner_pulls[1], 0) * (1 + 1e-9))
             plunges = (region.inner == 0) & is_pit & ~(is_open & leaves)
-            return np.select([circles, plunges, is_open], [0.0, 2.0, 1.0], 0.0), {}
+            is_settled = circles | (is_open & leaves) | self._has_exact_tails
+            return np.select([circles, plunges, is_open], [0.0, 2.0, 1.0], 0.0), {
+                **self._problems_at(r, np.hypot(outward, across)),
+                _OVERFLOW: np.isinf(speed_squared),
+                BEYOND: region.problems[BEYOND] & ~is_settled,
+            }
 
         state = states("state", state)
         with np.errstate(all="ignore"):
@@ -240,21 +254,22 @@ class CentralForce(Model):
                 **region.problems,
                 "the orbit is not bound": np.isinf(region.outer),
                 "the orbit reaches the centre": region.inner == 0,
-                _UNCONVERGED: np.isnan(values),
+                _UNCONVERGED: ~np.isfinite(values),
             }
 
         return by_row(call, formula, energy=energy, h=h, near=near)
 
     def _profile(self) -> Profile:
-        return profile_of(self._potential, self.r_range)
+        return profile_of(self._potential, self.r_range, self._factor)
+
+    def _problems_at(self, r: Floats, speed: Floats | float = 0.0) -> Problems:
+        profile = self._profile()
+        return {f"r is {_OUTSIDE}": profile.is_outside(r), UNDERFLOW: profile.underflows(r, speed)}
 
     def _potential_at_infinity(self, v_inf: Floats) -> Floats:
         """NaN unless its slope at the end of the range is lost beside the energy."""
         potential, slope, _ = self._profile().at(self._profile().edges[-1:])
         return np.where(np.abs(slope) < 1e-13 * v_inf**2, potential, np.nan)
-
-    def _escapes(self, outer: Floats) -> Any:
-        return np.isinf(outer)
 
     def _equations(self, inputs: Inputs) -> Sequence[Any]:
         position, graph = inputs.state[:3], inputs.graph

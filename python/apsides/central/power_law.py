@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arguments import Floats, number
+from ..arguments import GM_DECADES, SIZE_DECADES, Floats, in_working_range, number
 from ..tracing.recording import Inputs
 from .force import CentralForce
 from .regions import Problems
 from .rowwise import by_row
 
+_REAL_DECADES = 30  # lengths run from 1e-15 m, a nucleus, to 1e29 cm, the universe
+_NORMAL_DECADES = 300
+
 
 class PowerLaw(CentralForce):
-    """The force -k r**n along r, for any real n; k < 0 repels. Gravity is `PowerLaw(gm, -2)`.
+    """The force -k r**n along r, for real n; k < 0 repels. Gravity is `PowerLaw(gm, -2)`.
 
     The potential is k r**(n + 1) / (n + 1), and k ln r at n = -1.
 
@@ -26,11 +30,18 @@ class PowerLaw(CentralForce):
 
     k: float
     n: float
+    _has_exact_tails = True
 
     def __init__(self, k: float, n: float) -> None:
-        k, n = number("k", k), number("n", n)
+        k, n = number("k", k), number("n", n, "between -1e6 and 1e6", lambda x: abs(x) <= 1e6)
+        # The k of a steep law holds a high power of a length.
+        decades = int(min(max(GM_DECADES, _REAL_DECADES * abs(n)), _NORMAL_DECADES))
+        size = in_working_range("the size of a nonzero k", abs(k) or 1, decades)
+        # Where r**(n - 1), or k times that, underflows.
+        reach = (_NORMAL_DECADES + min(math.log10(size), 0)) / max(1 - n, 1)
         super().__init__(lambda r: k * np.log(r) if n == -1 else k / (n + 1) * r ** (n + 1))
-        self._set(k=k, n=n)
+        self._set(k=k, n=n, _factor=k)
+        self._set(_largest=10.0 ** min(max(reach, _REAL_DECADES), SIZE_DECADES))
 
     def circular_radius(self, h: ArrayLike, *, near: ArrayLike | None = None) -> Any:
         """(h**2 / k) ** (1 / (n + 3)). There is only one, so `near` changes nothing."""
@@ -47,10 +58,6 @@ class PowerLaw(CentralForce):
 
     def _potential_at_infinity(self, v_inf: Floats) -> Floats:
         return np.full_like(v_inf, 0.0 if self.n < -1 or self.k == 0 else np.nan)
-
-    def _escapes(self, outer: Floats) -> Any:
-        """A potential that rises without limit turns a body back, however far past the range."""
-        return np.isinf(outer) & (self.n < -1 or self.k <= 0)
 
     def _equations(self, inputs: Inputs) -> Sequence[Any]:
         position = inputs.state[:3]

@@ -104,9 +104,11 @@ def deflection(profile: Profile, energy: Floats, h: Floats, closest: Floats) -> 
     def mean(rows: Rows, phase: Floats) -> Floats:
         r0, spin = closest[rows, None], h[rows, None]
         stretch = np.cosh(_FARTHEST * phase)
-        r = np.minimum(r0 * stretch, profile.edges[-1])
+        r = r0 * stretch
         straight = (spin / r0 * np.tanh(_FARTHEST * phase)) ** 2  # its radial speed, squared
         potential = profile.at(r)[0]
+        if (past := r > profile.edges[-1]).any():
+            potential[past] = profile.tails[1].at(r[past])
         at_closest, slope, _ = profile.at(r0)
         fall, inner = at_closest - potential, np.flatnonzero(stretch < 1e4)
         if (deep := np.flatnonzero(np.abs(at_closest) > _SWAMPED * np.abs(slope))).size:

@@ -14,6 +14,9 @@ from .profile import ROUNDING, Mask, Profile, bisect
 
 Problems = dict[str, Mask]
 
+BEYOND = "a turning point lies beyond r_range"
+UNDERFLOW = "the force underflows; choose other units"
+
 
 def circular_orbits(profile: Profile, h: Floats) -> tuple[Floats, Mask]:
     """One radius, or NaN, for each stretch between the profile's edges; and which are stable."""
@@ -40,13 +43,17 @@ def circular_radius(profile: Profile, h: Floats, near: Floats | None) -> tuple[F
         chosen, ambiguous = np.argmax(candidates, axis=-1), candidates.sum(axis=-1) > 1
     else:
         chosen, ambiguous = _nearest(radii, exists, near), np.zeros(len(h), bool)
-    return radii[np.arange(len(h)), chosen], {
-        "there is no circular orbit with this h": ~exists.any(axis=-1),
+    radius = radii[np.arange(len(h)), chosen]
+    return radius, {
+        "there is no circular orbit with this h in r_range": ~exists.any(axis=-1),
+        UNDERFLOW: profile.underflows(radius),
         "there are several circular orbits; choose one with near=": ambiguous,
     }
 
 
 class Region(NamedTuple):
+    """A turning point beyond the range is NaN."""
+
     inner: Floats  # 0 if it reaches the centre
     outer: Floats  # infinite if it is open
     deepest: Floats
@@ -89,18 +96,18 @@ def allowed_region(
 
     inside = knots[rows, np.stack([first, last])]
     outside = knots[rows, np.clip(np.stack([first - 1, last + 1]), 0, last_knot)]
-    inner, outer = bisect(lambda r: profile.effective(r, h) <= energy, inside, outside)
+    ends = bisect(lambda r: profile.effective(r, h) <= energy, inside, outside)
     deepest = knots[rows, np.argmax(np.where(region, depth, -np.inf), axis=-1)]
+    is_open = np.stack([first == 0, last == last_knot])
+    beyond = is_open & [tail.turns_back(energy, h) for tail in profile.tails]
     problems = {
-        "the energy is below the effective potential everywhere": ~allowed.any(axis=-1),
+        "the energy is below the effective potential everywhere in r_range": ~allowed.any(axis=-1),
         "this energy allows several regions; choose one with near=": ambiguous,
+        UNDERFLOW: (profile.underflows(ends, h / ends) & ~is_open).any(axis=0),
+        BEYOND: beyond.any(axis=0),
     }
-    return Region(
-        np.where(first == 0, 0.0, inner),
-        np.where(last == last_knot, np.inf, outer),
-        deepest,
-        problems,
-    )
+    inner, outer = np.where(beyond, np.nan, np.where(is_open, [[0.0], [np.inf]], ends))
+    return Region(inner, outer, deepest, problems)
 
 
 def _nearest(radii: Floats, among: Mask, near: Floats) -> np.typing.NDArray[np.intp]:
