@@ -228,3 +228,9 @@ def test_wrong_family_is_explained(model, kind, options, error, message):
 def test_wrong_search_is_explained(options, message):
     with pytest.raises(ValueError, match=message):
         southern_halos().where(**options)
+
+
+@pytest.mark.parametrize("model", [ap.CR3BP(1e-25), ap.PlanetFrame(1, 1e-45, 1)], ids=repr)
+def test_a_mass_ratio_too_small_to_resolve_is_refused(model):
+    with pytest.raises(ValueError, match="mass ratio must be at least"):
+        ap.orbit_family(model, "dro")

@@ -53,6 +53,10 @@ def three_body_outcome(model: NBody, state: ArrayLike) -> ThreeBodyOutcome:
     warn_of_faults(
         "three_body_outcome", faults_where({"a state is infinite": np.asarray(infinite)}), shape
     )
+    # Stretching lengths and gm alike keeps the speeds, and lifts lengths out of the subnormals.
+    stretch = np.where(np.abs(state[..., :3]).max(axis=(-2, -1)) < 1e-290, 2.0**200, 1.0)
+    stretched = state.copy()
+    stretched[..., :3] *= stretch[..., None, None]
 
     escaper, binary = np.full(shape, -1), np.full((*shape, 6), np.nan)
     binary_gm, v_inf = np.full(shape, np.nan), np.full(shape, np.nan)
@@ -60,18 +64,19 @@ def three_body_outcome(model: NBody, state: ArrayLike) -> ThreeBodyOutcome:
         with np.errstate(all="ignore"):
             gm = model.gm[i] + model.gm[j]
             share = model.gm[j] / gm
-            inner = state[..., j, :] - state[..., i, :]
-            outer = state[..., third, :] - (state[..., i, :] + share * inner)
+            inner = stretched[..., j, :] - stretched[..., i, :]
+            outer = stretched[..., third, :] - (stretched[..., i, :] + share * inner)
             (r, v), (distance, speed) = _sizes(inner), _sizes(outer)
-            a, energy = 1 / (2 / r - v**2 / gm), speed**2 / 2 - total / distance
-            quadrupole = total * share * (1 - share) * (2 * a / distance) ** 2 / distance
-            receding = np.sum(outer[..., :3] * outer[..., 3:], axis=-1) > 0
-            gone = (
-                (a > 0) & (distance > _FAR * a) & receding & (energy > 2 * quadrupole) & ~infinite
-            )
-            v_inf = np.where(gone, np.sqrt(2 * energy), v_inf)
+            # Energies are compared as speeds, whose squares may not fit in a float64.
+            a = r / (2 - (v * (np.sqrt(r) / np.sqrt(gm * stretch))) ** 2)
+            escape = np.sqrt(2 * total * stretch) / np.sqrt(distance)
+            spare = np.sqrt(speed - escape) * np.sqrt(speed + escape)
+            margin = escape * np.sqrt(8 * share * (1 - share)) * (a / distance)
+            receding = np.sum(outer[..., :3] / distance[..., None] * outer[..., 3:], axis=-1) > 0
+            gone = (a > 0) & (distance > _FAR * a) & receding & (spare > margin) & ~infinite
+            v_inf = np.where(gone, spare, v_inf)
+            binary = np.where(gone[..., None], state[..., j, :] - state[..., i, :], binary)
         escaper, binary_gm = np.where(gone, third, escaper), np.where(gone, gm, binary_gm)
-        binary = np.where(gone[..., None], inner, binary)
     return ThreeBodyOutcome(
         shape=shape,
         escaper=escaper[()],
@@ -81,4 +86,4 @@ def three_body_outcome(model: NBody, state: ArrayLike) -> ThreeBodyOutcome:
 
 
 def _sizes(state: Any) -> tuple[Any, Any]:
-    return np.linalg.norm(state[..., :3], axis=-1), np.linalg.norm(state[..., 3:], axis=-1)
+    return np.hypot.reduce(state[..., :3], axis=-1), np.hypot.reduce(state[..., 3:], axis=-1)

@@ -7,7 +7,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arguments import Floats, common_shape, floats, number, positive
+from ..arguments import (
+    RADIUS_DECADES,
+    SIZE_DECADES,
+    Floats,
+    common_shape,
+    floats,
+    in_working_range,
+    number,
+    positive,
+)
 from ..bad_rows import faults_where, warn_of_faults
 from ..events import sphere
 from ..frozen import FrozenArray
@@ -72,12 +81,13 @@ def moon_survey(
         frame = PlanetFrame(1 - frame.mu, frame.mu, 1.0)
     if not isinstance(frame, PlanetFrame):
         raise TypeError(f"frame must be a PlanetFrame or a CR3BP; got {frame!r}")
-    duration = positive("orbits", orbits) * frame.period
+    duration = positive("orbits times the period", positive("orbits", orbits) * frame.period)
     escape_radius = min(_ESCAPE_IN_HILL_RADII * frame.hill_radius, frame.a)
     allowed = f"at least 0 and below the escape radius, {escape_radius:g} in the frame's units"
     planet_radius = number(
         "planet_radius", planet_radius, allowed, lambda r: 0 <= r < escape_radius
     )
+    in_working_range("planet_radius", planet_radius or 1, RADIUS_DECADES)
     given = {"a": a, "e": e, "inc": inc, "mean_anomaly": mean_anomaly}
     elements = {name: floats(name, value) for name, value in given.items()}
     shape = common_shape({name: value.shape for name, value in elements.items()})
@@ -85,6 +95,7 @@ def moon_survey(
 
     problems = {
         "a must be positive and finite": (a <= 0) | np.isinf(a),
+        f"a must be at least 1e-{SIZE_DECADES}": (a > 0) & (a < 10.0**-SIZE_DECADES),
         "e must be in [0, 1)": (e < 0) | (e >= 1),
         "inc must be in [0, pi]; above pi it looks like degrees": (inc < 0) | (inc > np.pi),
         "mean_anomaly must be finite": np.isinf(mean_anomaly),
@@ -93,7 +104,7 @@ def moon_survey(
     refused = np.any(list(problems.values()), axis=0)
     start = _start_states(frame, *(np.where(refused, np.nan, x) for x in (a, e, inc, mean_anomaly)))
 
-    distance = np.linalg.norm(start[..., :3], axis=-1)
+    distance = np.hypot.reduce(start[..., :3], axis=-1)
     # A start on a boundary is not a hit of its event, so it is settled here.
     inside, outside = (
         distance <= planet_radius * (1 + 1e-13),
@@ -105,7 +116,7 @@ def moon_survey(
     end = np.where(inside | outside, 0.0, duration)
     sol = integrate_quietly(frame, start, end, events=events, progress=progress, executor=executor)
 
-    near_planet = np.linalg.norm(sol.final_state[..., :3], axis=-1) < escape_radius / 2
+    near_planet = np.hypot.reduce(sol.final_state[..., :3], axis=-1) < escape_radius / 2
     singular = sol.status == Status.SINGULAR
     fates = {
         "invalid": sol.status == Status.INVALID,

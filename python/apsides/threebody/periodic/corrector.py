@@ -6,11 +6,12 @@ is slow, because at a close pass a small error in time is a large one in velocit
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
 
-from ...arguments import Floats
+from ...arguments import SIZE_DECADES, Floats
 from ...integrator.integrate import integrate_quietly
 from ...models.rotating import RotatingFrame
 
@@ -32,6 +33,15 @@ def as_rotating(model: Any) -> RotatingFrame:
     if not isinstance(model, RotatingFrame):
         raise TypeError(f"model must be a CR3BP, PlanetFrame or Hill; got {model!r}")
     return model
+
+
+def check_guess(model: RotatingFrame, guess: Floats) -> None:
+    """Refuses a guess at which the model's own functions would overflow."""
+    largest = 10.0**SIZE_DECADES
+    if min(math.dist(guess[:3], (x, 0, 0)) for x, _ in model._bodies) < 1 / largest:
+        raise ConvergenceError("the guess is at a body, so its residual is infinite")
+    if np.abs(guess).max() > largest:
+        raise ConvergenceError(f"the guess is beyond the working range, which ends at {largest:g}")
 
 
 def corrected(

@@ -6,8 +6,9 @@ import math
 
 import numpy as np
 
-from ...arguments import Floats, one_of
+from ...arguments import Floats, number, one_of
 from ...integrator.integrate import integrate_quietly
+from ...models.primaries import TwoPrimaries
 from ...models.rotating import RotatingFrame
 from .continuation import follow
 from .corrector import ConvergenceError, as_rotating
@@ -17,6 +18,8 @@ from .symmetric import HALO, PLANAR, VERTICAL, VY, VZ, Shooter, Shot, X, Z
 _SYMMETRIES = {"lyapunov": PLANAR, "halo": HALO, "vertical": VERTICAL, "dro": PLANAR}
 _WIDEST_GAP = 1e-7  # in velocity, relative
 _SMALLEST_DRO = 0.01  # Hill radii
+# Below these, rounding stalls a family. A smaller body at the origin keeps more digits.
+_LEAST_MASS_RATIO, _LEAST_AT_ORIGIN = 1e-21, 1e-30
 
 
 def orbit_family(
@@ -27,6 +30,7 @@ def orbit_family(
     `kind` is "lyapunov", "halo" or "vertical", about `point` 1, 2 or 3 (or "L1" and so on); or
     "dro", the distant retrograde orbits of the smaller body. A "north" halo begins with its larger
     excursion towards +z, and "south" is its mirror image. `.stop_reason` says why the family ends.
+    The mass ratio must be at least 1e-21, or 1e-30 for a `PlanetFrame`'s planet.
 
     >>> model = ap.CR3BP.named("earth-moon")
     >>> halos = ap.orbit_family(model, "halo", point=2, branch="south")
@@ -34,6 +38,10 @@ def orbit_family(
     [3.0489]
     """
     model = as_rotating(model)
+    if isinstance(model, TwoPrimaries):
+        least = _LEAST_MASS_RATIO if model._bodies[0][0] else _LEAST_AT_ORIGIN
+        allowed = f"at least {least:g} (for a smaller body, use Hill)"
+        number("model's mass ratio", model._mass_ratio(), allowed, lambda x: x >= least)
     shooter = Shooter(model, _SYMMETRIES[one_of("kind", kind, _SYMMETRIES)])
     one_of("branch", branch, ("north", "south"))
     if kind == "dro":

@@ -13,7 +13,7 @@ from ...frozen import FrozenArray
 from ...integrator.integrate import integrate_quietly
 from ...integrator.solution import Status
 from ...models.rotating import RotatingFrame
-from .corrector import ConvergenceError, as_rotating, corrected
+from .corrector import ConvergenceError, as_rotating, check_guess, corrected
 from .manifold import manifold_starts
 from .search import along_family, near_members
 from .symmetric import Shooter
@@ -155,8 +155,7 @@ def periodic_orbit(
     first_failure = ""
     for index in filter(usable.__getitem__, np.ndindex(shape)):
         try:
-            if any((state[index][:3] == (x, 0, 0)).all() for x, _ in model._bodies):
-                raise ConvergenceError("the guess is at a body, so its residual is infinite")
+            check_guess(model, state[index])
             jacobi = model.jacobi(state[index]) if holds_jacobi else None
             starts[index], periods[index] = corrected(
                 model, state[index], float(period[index]), jacobi
