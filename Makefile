@@ -1,41 +1,59 @@
 PYTHON ?= python3
-BIN := .venv/bin
+VENV ?= .venv
+BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --prefer-binary
 CORE := pyproject.toml CMakeLists.txt $(shell find cpp -type f)
 # The other packages install while the core compiles.
-SET_UP := $(MAKE) --no-print-directory --silent --jobs=2 .venv/has-core
+SET_UP := $(MAKE) --no-print-directory --silent --jobs=2 $(VENV)/has-core
+export OPENBLAS_NUM_THREADS = 1
 
-.PHONY: run test bench lint clean
+.PHONY: run test bench lint sanitize fuzz dist clean
 
 run:
-	@$(SET_UP) .venv/has-plot
+	@$(SET_UP) $(VENV)/has-plot
 	$(BIN)/apsides survey sun-jupiter
 
 test:
-	@$(SET_UP) .venv/has-test
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --quiet --numprocesses=2 --dist=loadfile
+	@$(SET_UP) $(VENV)/has-test
+	$(TEST_ENV) $(BIN)/python -m pytest --quiet --numprocesses=2 --dist=loadfile $(TESTS)
 
 bench:
-	@$(SET_UP) .venv/has-bench
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks $(ROWS)
+	@$(SET_UP) $(VENV)/has-bench
+	$(BIN)/python -m benchmarks $(ROWS)
 
-lint: .venv/has-test .venv/has-lint
+lint: $(VENV)/has-test $(VENV)/has-lint
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	find cpp -type f | xargs $(BIN)/clang-format --dry-run --Werror
 
+sanitize:
+	.ci/sanitize address
+	.ci/sanitize thread
+
+fuzz:
+	@$(SET_UP) $(VENV)/has-test $(VENV)/has-fuzz
+	$(BIN)/python -m fuzz.readers -max_total_time=300
+
+# `build` makes the wheel from the sdist. auditwheel checks it, and gives it its manylinux tag.
+dist: $(VENV)/has-dist
+	rm -rf dist
+	$(BIN)/python -m build --outdir dist
+	PATH=$(abspath $(BIN)):$$PATH auditwheel repair --wheel-dir dist dist/*-linux_*.whl
+	rm dist/*-linux_*.whl
+	test $$(cat dist/*.whl | wc -c) -lt 3000000
+
 clean:
 	rm -rf .venv build dist
 
-.venv/pyvenv.cfg:
-	$(PYTHON) -m venv .venv
+$(VENV)/pyvenv.cfg:
+	$(PYTHON) -m venv $(VENV)
 
-.venv/has-%: pyproject.toml .venv/pyvenv.cfg
+$(VENV)/has-%: pyproject.toml $(VENV)/pyvenv.cfg
 	$(PIP) --no-compile $$($(BIN)/python .ci/requirements.py $*)
 	@touch $@
 
-.venv/has-core: $(CORE) .venv/pyvenv.cfg
+$(VENV)/has-core: $(CORE) $(VENV)/pyvenv.cfg
 	@echo "Compiling the core; this takes about two minutes."
 	$(PIP) --no-deps --editable .
 	@touch $@

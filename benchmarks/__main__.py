@@ -6,7 +6,7 @@ import heyoka
 
 import apsides as ap
 
-from . import anomalies, files, integrator, nbody, periodic, twobody
+from . import anomalies, files, integrator, nbody, periodic, precision, scale, twobody
 
 ROWS = {
     **anomalies.ROWS,
@@ -15,6 +15,8 @@ ROWS = {
     **periodic.ROWS,
     **nbody.ROWS,
     **files.ROWS,
+    **scale.ROWS,
+    **precision.ROWS,
 }
 
 chosen = [name.upper() for name in sys.argv[1:]] or list(ROWS)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import heyoka
@@ -29,16 +30,25 @@ def ensemble(count: int = 4096) -> Any:
     return starts
 
 
-def _race_ensemble(title: str, model: Any, target: float) -> None:
-    starts = ensemble()
-    peer = Batches(heyoka.model.cr3bp(mu=MU), to_heyoka(starts), ENSEMBLE_TIME)
+def _race_ensemble(
+    title: str, model: Any, target: float | None, spheres: Sequence[tuple[float, float]] = ()
+) -> None:
+    """Each of `spheres`, a centre's x and a radius, ends the trajectories that reach it."""
+    starts, (x, y, z) = ensemble(), heyoka.make_vars("x", "y", "z")
+    stops = [(x + at) ** 2 + (y**2 + z**2) - radius**2 for at, radius in spheres]
+    peer = Batches(heyoka.model.cr3bp(mu=MU), to_heyoka(starts), ENSEMBLE_TIME, stops)
+    events = [ap.events.sphere([at, 0, 0], radius, terminal=True) for at, radius in spheres]
 
     def drift(ends: Any) -> float:
         return float(np.median(np.abs(MODEL.jacobi(ends) - MODEL.jacobi(starts))))
 
     race(
         title,
-        Entrant("apsides", lambda: ap.integrate(model, starts, ENSEMBLE_TIME).final_state, drift),
+        Entrant(
+            "apsides",
+            lambda: ap.integrate(model, starts, ENSEMBLE_TIME, events=events).final_state,
+            drift,
+        ),
         Entrant(peer.name, peer, lambda ends: drift(from_heyoka(ends)), target),
         error_is="median Jacobi drift",
     )
@@ -112,4 +122,9 @@ def i5() -> None:
     )
 
 
-ROWS = {"I1": i1, "I2": i2, "I3": i3, "I4": i4, "I5": i5}
+def i6() -> None:
+    bodies = (-MU, 0.0166), (1 - MU, 0.0045)
+    _race_ensemble("I6  I1, stopping at the Earth's and the Moon's surfaces", MODEL, None, bodies)
+
+
+ROWS = {"I1": i1, "I2": i2, "I3": i3, "I4": i4, "I5": i5, "I6": i6}

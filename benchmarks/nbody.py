@@ -28,7 +28,7 @@ _GIANTS = np.array(
 )
 
 
-def _outer_solar_system() -> tuple[ap.NBody, Any]:
+def outer_solar_system() -> tuple[ap.NBody, Any]:
     """In au and years."""
     names = ("SUN", "JUPITER_SYSTEM", "SATURN_SYSTEM", "URANUS_SYSTEM", "NEPTUNE_SYSTEM")
     gm = np.array([getattr(constants, f"GM_{name}") for name in names])
@@ -41,8 +41,10 @@ def _outer_solar_system() -> tuple[ap.NBody, Any]:
     return model, model.to_center_of_mass(np.vstack([np.zeros(6), planets.state]))
 
 
-def _ias15(model: ap.NBody, start: Any, t: float) -> Any:
+def ias15(model: ap.NBody, start: Any, t: float, epsilon: float | None = None) -> Any:
     simulation = rebound.Simulation()
+    if epsilon is not None:
+        simulation.integrator.epsilon = epsilon
     for m, (x, y, z, vx, vy, vz) in zip(model.gm, start, strict=True):
         simulation.add(m=m, x=x, y=y, z=z, vx=vx, vy=vy, vz=vz)
     simulation.integrate(t)
@@ -59,7 +61,7 @@ def _energy_error(model: ap.NBody, starts: Any) -> Any:
 
 
 def n1() -> None:
-    model, start = _outer_solar_system()
+    model, start = outer_solar_system()
     peer = Single(heyoka.model.nbody(5, masses=model.gm), start.ravel(), YEARS)
     error = _energy_error(model, start)
     race(
@@ -68,7 +70,7 @@ def n1() -> None:
             "apsides", lambda: ap.integrate(model, start, YEARS, progress=False).final_state, error
         ),
         Entrant("heyoka", peer, error, 1.5),
-        Entrant("REBOUND IAS15", lambda: _ias15(model, start, YEARS), error, 8),
+        Entrant("REBOUND IAS15", lambda: ias15(model, start, YEARS), error, 8),
         error_is="relative, of the energy; target 3e-14",
     )
 
@@ -84,7 +86,7 @@ def n2() -> None:
         Entrant(peer.name, peer, error),
         Entrant(
             "REBOUND IAS15, from 256",
-            lambda: [_ias15(model, start, TRIPLE_TIME) for start in some],
+            lambda: [ias15(model, start, TRIPLE_TIME) for start in some],
             error,
             share=len(some) / TRIPLES,
         ),

@@ -18,10 +18,10 @@ COUNT = 100_000
 DT = 3.0
 
 
-def _orbits() -> ap.Orbit:
+def ellipses(count: int = COUNT) -> ap.Orbit:
     rng = np.random.default_rng(1)
-    raan, argp, mean = rng.uniform(0, 2 * np.pi, (3, COUNT))
-    q, e, inc = rng.uniform([0.5, 0, 0], [3, 0.95, np.pi], (COUNT, 3)).T
+    raan, argp, mean = rng.uniform(0, 2 * np.pi, (3, count))
+    q, e, inc = rng.uniform([0.5, 0, 0], [3, 0.95, np.pi], (count, 3)).T
     return ap.Orbit.from_elements(1, q=q, e=e, inc=inc, raan=raan, argp=argp, mean_anomaly=mean)
 
 
@@ -29,8 +29,7 @@ def _largest_miss(found: Any, wanted: Any) -> float:
     return float(np.max(np.linalg.norm(found - wanted, axis=-1) / np.linalg.norm(wanted, axis=-1)))
 
 
-def t1() -> None:
-    orbits = _orbits()
+def _race_propagate(title: str, orbits: ap.Orbit, per: int, target: float | None = None) -> None:
     starts, ends = orbits.state, orbits.propagate(DT).state[:, :3]
     simulation = rebound.Simulation()
     simulation.add(m=1)
@@ -41,23 +40,27 @@ def t1() -> None:
     simulation.dt = DT
 
     def rebound_error(_: None) -> float:
-        positions = np.empty((COUNT + 1, 3))
+        positions = np.empty((len(starts) + 1, 3))
         simulation.serialize_particle_data(xyz=positions)
         return _largest_miss(positions[1:], ends)
 
     race(
-        "T1  propagate, an ellipse of 100,000",
+        title,
         Entrant(
             "apsides", lambda: ap.propagate(starts, DT, 1), lambda s: _largest_miss(s[:, :3], ends)
         ),
-        Entrant("REBOUND, a WHFast step", lambda: simulation.steps(1), rebound_error, 6),
-        per=COUNT,
+        Entrant("REBOUND, a WHFast step", lambda: simulation.steps(1), rebound_error, target),
+        per=per,
         error_is="largest relative, against advancing the elements",
     )
 
 
+def t1() -> None:
+    _race_propagate("T1  propagate, an ellipse of 100,000", ellipses(), COUNT, 6)
+
+
 def t2() -> None:
-    orbits = _orbits()
+    orbits = ellipses()
     states, epochs = np.array(orbits.state), np.zeros(COUNT)
 
     def ours() -> tuple[Any, ...]:
@@ -88,9 +91,13 @@ def _izzo_loop(r1: Any, r2: Any, tof: Any) -> Any:
     return v1, v2
 
 
+def transfers(count: int = COUNT) -> tuple[Any, Any, Any]:
+    r1 = np.array(ellipses(count).state[:, :3])
+    return r1, np.roll(r1, 1, axis=0), np.random.default_rng(2).uniform(1, 20, count)
+
+
 def t3() -> None:
-    r1 = np.array(_orbits().state[:, :3])
-    r2, tof = np.roll(r1, 1, axis=0), np.random.default_rng(2).uniform(1, 20, COUNT)
+    r1, r2, tof = transfers()
     peer = numba.njit(_izzo_loop)
 
     def miss(velocities: Any) -> float:
@@ -105,4 +112,13 @@ def t3() -> None:
     )
 
 
-ROWS = {"T1": t1, "T2": t2, "T3": t3}
+def t4() -> None:
+    _race_propagate("T4  propagate, a call of 100 ellipses", ellipses(100), 1)
+    rng = np.random.default_rng(1)
+    e = 1 + rng.choice([-1, 0, 1], COUNT) * 10 ** rng.uniform(-10, -2, COUNT)
+    q, inc, time = rng.uniform([0.1, 0, -30], [3, np.pi, 30], (COUNT, 3)).T
+    comets = ap.Orbit.from_elements(1, q=q, e=e, inc=inc, time_from_periapsis=time)
+    _race_propagate("T4  propagate, a comet of 100,000 with e on both sides of 1", comets, COUNT)
+
+
+ROWS = {"T1": t1, "T2": t2, "T3": t3, "T4": t4}

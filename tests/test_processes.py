@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import apsides as ap
+from apsides import memory
 
 START = [0.5, 0, 0.01, 0, 0.9, 0]
 
@@ -39,3 +40,27 @@ def test_a_request_beyond_memory_is_refused_and_the_library_goes_on():
     with pytest.raises(MemoryError):
         ap.integrate(ap.CR3BP(0.01), np.broadcast_to(START, (10**6, 6)), 1, samples=10**7)
     assert work() == expected
+
+
+def test_results_that_the_system_would_grant_but_cannot_hold_are_refused(monkeypatch):
+    monkeypatch.setattr(memory, "_capacity", lambda: 3e7)
+    model, many = ap.CR3BP(0.01), np.broadcast_to(START, (10**6, 6))
+    for call in (
+        lambda: ap.propagate(many, 1, 1),
+        lambda: ap.integrate(model, many, 1),
+        lambda: ap.integrate(model, START, 1e12, dense=True),
+        lambda: ap.integrate(ap.NBody(np.ones(999)), np.zeros((999, 6)), 1),
+    ):
+        with pytest.raises(MemoryError, match=r"would take .* can have 0.03 GB"):
+            call()
+
+
+def test_records_keep_their_order_across_blocks_and_threads(threads):
+    threads(3)
+    model, speeds = ap.ODE(lambda t, y, w: [w * y[1], -w * y[0]], 2), np.linspace(1, 2, 60)
+    hits = ap.integrate(
+        model, [1, 0], 2000, args=(speeds,), events=ap.Event(lambda t, y: y[0])
+    ).events[0]
+    expected = [np.arange(np.pi / 2, 2000 * w, np.pi) / w for w in speeds]
+    np.testing.assert_allclose(hits.time, np.concatenate(expected), rtol=1e-14)
+    np.testing.assert_array_equal(hits.index, np.repeat(range(60), list(map(len, expected))))

@@ -23,7 +23,7 @@ Program make_program(Recurrence recurrence, std::vector<double> constants, int d
                      int slots, const InstructionRows& values, const InstructionRows& series,
                      std::vector<int> derivatives, std::vector<int> events,
                      const std::vector<std::tuple<int, bool>>& rules, const JacobianRows& jacobian,
-                     bool verify_steps) {
+                     bool verify_steps, std::pair<double, double> state_range) {
   Tape tape{.dim = dim,
             .parameters = parameters,
             .slots = slots,
@@ -34,8 +34,9 @@ Program make_program(Recurrence recurrence, std::vector<double> constants, int d
             .events = std::move(events),
             .jacobian = structs_from<JacobianTerm>(jacobian),
             .verify_steps = verify_steps};
-  Program program{recurrence, std::move(constants), std::move(tape),
-                  structs_from<EventRule>(rules)};
+  Program program{recurrence,        std::move(constants),
+                  std::move(tape),   structs_from<EventRule>(rules),
+                  state_range.first, state_range.second};
   prepare(program);
   return program;
 }
@@ -59,7 +60,7 @@ void bind_program(py::module_& module) {
       .def(py::init(&make_program), py::arg("recurrence"), py::arg("constants"), py::arg("dim"),
            py::arg("parameters"), py::arg("slots"), py::arg("values"), py::arg("series"),
            py::arg("derivatives"), py::arg("events"), py::arg("rules"), py::arg("jacobian"),
-           py::arg("verify_steps"));
+           py::arg("verify_steps"), py::arg("state_range"));
 }
 
 }  // namespace apsides

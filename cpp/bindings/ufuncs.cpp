@@ -1,4 +1,5 @@
 // Registers a row kernel as a NumPy ufunc of float64.
+#include <algorithm>
 #include <list>
 #include <string>
 #include <vector>
@@ -25,17 +26,38 @@ bool rows_depend_on_each_other(const RowKernel& kernel, char** data, const npy_i
   return strides[out] == 0 || data[0] + strides[0] == data[out];
 }
 
+// NumPy makes no copy where an output trails its input, since rows in order read before they write.
+bool rows_must_keep_order(const RowKernel& kernel, char** data, std::ptrdiff_t rows,
+                          const npy_intp* strides) {
+  const auto span = [&](int i) {
+    return std::minmax({data[i], data[i] + (rows - 1) * strides[i]});
+  };
+  for (int in = 0; in < kernel.inputs; ++in) {
+    for (int out = kernel.inputs; out < kernel.inputs + kernel.outputs; ++out) {
+      const bool in_place = data[in] == data[out] && strides[in] == strides[out];
+      if (!in_place && span(in).first <= span(out).second && span(out).first <= span(in).second)
+        return true;
+    }
+  }
+  return false;
+}
+
 bool run_ufunc_rows(const RowKernel& kernel, char** data, std::ptrdiff_t rows,
                     const npy_intp* strides) {
   const auto operands = static_cast<std::size_t>(kernel.inputs + kernel.outputs);
-  const std::ptrdiff_t at_once = rows_depend_on_each_other(kernel, data, strides) ? 1 : rows;
+  const std::ptrdiff_t at_once =
+      rows_depend_on_each_other(kernel, data, strides) ? 1
+      : rows > kRowsOnOneThread && rows_must_keep_order(kernel, data, rows, strides)
+          ? kRowsOnOneThread
+          : rows;
   const KeepFloatFlags flags;
   bool invalid = false;
   for (std::ptrdiff_t row = 0; row < rows; row += at_once) {
     StridedColumn columns[kMostOperands];
     for (std::size_t i = 0; i < operands; ++i)
       columns[i] = {data[i] + row * strides[i], &strides[i]};
-    invalid |= run_rows(kernel, {&at_once, 1}, {columns, operands}).any();
+    const std::ptrdiff_t count = std::min(at_once, rows - row);
+    invalid |= run_rows(kernel, {&count, 1}, {columns, operands}).any();
   }
   return invalid;
 }

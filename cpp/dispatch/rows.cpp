@@ -14,8 +14,7 @@
 namespace apsides {
 namespace {
 
-constexpr std::size_t kBlockRows = 128;   // all of a block's columns stay in the first-level cache
-constexpr std::size_t kClaimRows = 4096;  // tens to hundreds of microseconds of work
+constexpr std::size_t kBlockRows = 128;  // all of a block's columns stay in the first-level cache
 constexpr std::size_t kBufferStride = kBlockRows + 8;  // keeps columns out of one cache set
 constexpr std::size_t kMostAxes = 64, kMostColumns = 64;
 
@@ -134,7 +133,7 @@ Faults run_rows(const RowKernel& kernel, std::span<const std::ptrdiff_t> shape,
   }
   const auto total = static_cast<std::size_t>(
       std::accumulate(shape.begin(), shape.end(), std::ptrdiff_t{1}, std::multiplies{}));
-  if (total <= kClaimRows) {
+  if (total <= kRowsOnOneThread) {
     BlockRunner runner(kernel, shape, columns);
     runner.run(0, total);
     return runner.faults;
@@ -144,8 +143,9 @@ Faults run_rows(const RowKernel& kernel, std::span<const std::ptrdiff_t> shape,
   std::mutex mutex;
   const auto body = [&](Worker& worker) {
     BlockRunner runner(kernel, shape, columns);
-    for (std::size_t begin; worker.keep_going() && (begin = worker.claim(kClaimRows)) < total;) {
-      runner.run(begin, std::min(begin + kClaimRows, total));
+    for (std::size_t begin;
+         worker.keep_going() && (begin = worker.claim(kRowsOnOneThread)) < total;) {
+      runner.run(begin, std::min(begin + kRowsOnOneThread, total));
     }
     const std::lock_guard lock(mutex);
     for (int kind = 0; kind < kFaultKinds; ++kind) {

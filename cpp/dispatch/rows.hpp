@@ -46,6 +46,9 @@ struct StridedColumn {
   const std::ptrdiff_t* strides;
 };
 
+// What a thread takes at a time: tens to hundreds of microseconds of work.
+inline constexpr std::ptrdiff_t kRowsOnOneThread = 4096;
+
 // `columns` holds the kernel's inputs, then its outputs.
 Faults run_rows(const RowKernel& kernel, std::span<const std::ptrdiff_t> shape,
                 std::span<const StridedColumn> columns, const std::function<void()>& poll = {});

@@ -52,6 +52,7 @@ class Program:
         rules: Sequence[tuple[int, bool]],
         jacobian: Sequence[tuple[int, int, int, bool, float]],
         verify_steps: bool,
+        state_range: tuple[float, float],
     ) -> None: ...
 
 # `start` and `end_time` broadcast. The next three are contiguous, and hold one row or every row.

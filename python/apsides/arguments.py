@@ -19,7 +19,7 @@ _Choice = TypeVar("_Choice")
 COMPONENTS = ("x", "y", "z", "vx", "vy", "vz")
 
 # The working range, as decades on either side of 1. Within it gm / r**3 is a normal float64.
-SIZE_DECADES = 60  # of lengths and rates
+SIZE_DECADES = 60  # of lengths
 GM_DECADES = 120
 RADIUS_DECADES = 150  # of an event's radius, which is only squared
 

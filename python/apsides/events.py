@@ -68,6 +68,7 @@ def apoapsis(center: ArrayLike, *, terminal: bool = False) -> Event:
 class _Plane(ReadyMade):
     normal: _Vector
     offset: float
+    degree = 1
 
     def __repr__(self) -> str:
         return f"plane({self.normal}, {self.offset!r})"

@@ -31,7 +31,9 @@ def run_quietly(
     """
     shape = common_shape({name: array.shape[:-1] for name, array in inputs.items()})
     require_memory("the results", 8 * math.prod(shape) * sum(widths))
-    outputs = [np.empty((*shape, width)) for width in widths]
+    # One block for all the single columns is large enough for huge pages, which fault far less.
+    singles = iter(np.empty((widths.count(1), *shape, 1)))
+    outputs = [next(singles) if width == 1 else np.empty((*shape, width)) for width in widths]
     met = _core.run_rows(kernel, shape, [*inputs.values(), *outputs])
     names = (*_COMMON_CAUSES, *causes)
     return outputs, [Fault(names[kind - 1], rows, first) for kind, rows, first in met], shape

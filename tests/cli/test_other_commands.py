@@ -33,15 +33,21 @@ def test_lagrange(run):
     assert [row["stable"] for row in rows] == ["False"] * 3 + ["True"] * 2
 
 
-def test_family_writes_what_the_reader_takes(run):
-    run("family earth-moon halo --point 2 --branch south --days 6.56 -o gateway.csv")
-    orbit = ap.read_periodic_orbits("gateway.csv")[0]
+@pytest.mark.parametrize("name", ["gateway.csv", "gateway.json"])
+def test_family_writes_what_the_reader_takes(run, name):
+    run(f"family earth-moon halo --point 2 --branch south --days 6.56 -o {name}")
+    orbit = ap.read_periodic_orbits(name)[0]
     assert orbit.period * orbit.model.time_unit / 86400 == pytest.approx(6.56, rel=1e-12)
 
 
 def test_transfer(run):
     (row,) = run("transfer 6678 42164")
     assert float(row["dv_km_s"]) == ap.hohmann(6678, 42164, ap.constants.GM_EARTH).dv
+    (row,) = run("transfer 1 1.524 --au")
+    mars = ap.hohmann(ap.constants.AU, 1.524 * ap.constants.AU, ap.constants.GM_SUN)
+    assert (float(row["dv_km_s"]), float(row["time_s"])) == pytest.approx(
+        (mars.dv, mars.time), rel=1e-14
+    )
 
 
 @pytest.mark.parametrize(
@@ -51,6 +57,8 @@ def test_transfer(run):
         ("propagate none.csv --to 2026-01-01", "No such file"),
         ("transfer 300 35786", "radii, not altitudes"),
         ("family earth-moon halo --point 4", "point must be"),
+        ("transfer 7000 8000 -o costs.xlsx", "CSV or JSON"),
+        ("family earth-moon halo --days 100", "spans days 7.99"),
         ("family 0.01 dro --days 3", "named system"),
     ],
 )

@@ -24,7 +24,7 @@ def test_a_file_reads_whole_and_propagates(data, tmp_path, name, rows, first, ep
     assert (len(catalog), catalog.names[0], catalog.epoch[0]) == (rows, first, epoch)
     states = catalog.states_at("2027-01-01")
     assert np.isfinite(states).all()
-    assert catalog.to_pandas().shape == (rows, 16)
+    assert catalog.to_pandas().shape == (rows, 17)
     untidy = (data / name).read_text().replace("\n", "\r\n\r\n").encode("utf-16")
     (tmp_path / "copy").write_bytes(gzip.compress(untidy, 1))
     assert (ap.read_orbits(tmp_path / "copy").states_at("2027-01-01") == states).all()

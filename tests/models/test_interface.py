@@ -60,7 +60,7 @@ def test_names_may_be_spelled_freely(name):
         (ap.PlanetFrame, [-1, 1, 1], ValueError, "gm_star must be positive.*got -1"),
         (ap.PlanetFrame, [1, 0, 1], ValueError, "gm_planet must be positive.*got 0"),
         (ap.PlanetFrame, [1, 1, np.inf], ValueError, "a must be positive.*got inf"),
-        (ap.PlanetFrame, [1, 1, 1e-200], ValueError, r"a\*\*3 must be"),
+        (ap.PlanetFrame, [1, 1, 1e-200], ValueError, "omega times a must be"),
         (JUPITER.force, [np.ones(6)], ValueError, r"r must have shape \(\.\.\., 3\).*\(6,\)"),
         (JUPITER.jacobi, [np.ones((6, 2))], ValueError, r"state must have shape.*\(6, 2\)"),
         (JUPITER.to_inertial, [np.ones((2, 6)), [1, 2, 3]], ValueError, r"\(2,\), t \(3,\)"),

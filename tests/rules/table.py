@@ -447,4 +447,5 @@ catalog = add(
     {"epoch": ONE, "orbit.state": ONE},
     call=lambda: ap.Catalog("rock", np.array(5.0), ap.Orbit.from_state(S.value, 3)),
 )
+method(catalog, "orbit_at", {"state": ONE}, {"date": ONE(7)})
 method(catalog, "states_at", ONE, {"date": ONE(7)})

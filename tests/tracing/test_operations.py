@@ -128,6 +128,20 @@ def test_function_of_two_arguments(simd_target, name):
     assert_series_and_derivative(lambda x: function(1.5, x), lambda x: exact(1.5, x), [0.5], [3])
 
 
+@pytest.mark.parametrize("exponent", [0.01, 1 / 3, -0.95, -2.7, 10.5, -33.3, 1000.1])
+def test_general_power_over_the_whole_range(simd_target, exponent):
+    def power(x):
+        return x**exponent
+
+    exponents = np.random.default_rng(0).uniform(-1000, 1000, 200) / max(abs(exponent), 1)
+    bases = [*2**exponents, *[5e-324, 1e-310] * (abs(exponent) < 1)]
+    assert_values(power, power, [bases], 2 + abs(exponent) / 5)
+    model = ap.ODE(lambda t, y: [1 / (1 + y[0] ** exponent)], 1)
+    assert model.rhs(0, [0])[0] == (exponent > 0)
+    with pytest.warns(ap.ApsidesWarning, match="not finite"):
+        assert np.isnan(model.rhs(0, [-1])[0])
+
+
 @pytest.mark.parametrize("exponent", POWERS)
 def test_constant_power(simd_target, exponent):
     def power(x):

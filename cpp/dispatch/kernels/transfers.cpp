@@ -53,7 +53,8 @@ std::array<V, 1> cross_section(Rows<V, 3>& row) {
 // v_in, v_body, periapsis, gm, plane angle
 std::array<V, 12> swing_by(Rows<V, 9>& row) {
   const V v_inf = length(row.vec3(0) - row.vec3(3)), gm = row[7];
-  const V closeness = row[6] * (v_inf / abs(gm)) * v_inf;
+  const auto [inertia, pull] = inertia_and_pull(row[6], v_inf, gm);
+  const V closeness = select(row[6] == 0.0, 0.0, inertia / pull);
   row.refuse((gm < 0.0) & (closeness < 2.0), 0);
   row.refuse(row[6] < 0.0, 1);
   row.refuse(v_inf == 0.0, 2);

@@ -10,6 +10,12 @@ using V = Lanes<2 * kWidth>;
 
 APSIDES_INLINE MaskOf<V> at_centre(const Vec3<V>& r) { return largest_component(r) == 0.0; }
 
+// An Orbit keeps its elements in the caller's units. Only a parabola has beta = 0.
+APSIDES_INLINE MaskOf<V> underflows(const State<V>& state, const V& gm, const Shape<V>& shape) {
+  const auto parabola = (shape.beta == 0.0) & (shape.e == 1.0);
+  return Units<V>(state, gm).too_small() | ((abs(shape.beta) < kSmallestNormal) & !parabola);
+}
+
 // state, dt, gm
 APSIDES_INLINE void check_flight(Rows<V, 8>& row) {
   row.refuse(at_centre(row.vec3(0)) & (row[6] != 0.0) & (row[7] != 0.0));
@@ -28,9 +34,10 @@ APSIDES_INLINE std::array<V, 42> with_transition(Rows<V, 8>& row) {
 
 // state, gm
 APSIDES_INLINE std::array<V, 16> elements(Rows<V, 7>& row) {
+  const auto [shape, angles, at] = elements_of(row.state(0), row[6]);
+  row.refuse(underflows(row.state(0), row[6], shape), 2);
   row.refuse(at_centre(row.vec3(0)), 0);
   row.refuse(row[6] == 0.0, 1);
-  const auto [shape, angles, at] = elements_of(row.state(0), row[6]);
   return joined(columns_of(row.state(0)),
                 std::array{shape.q, shape.e, shape.beta, shape.p, angles.inc, angles.raan,
                            angles.argp, at.true_anomaly, at.mean_anomaly, at.time});
@@ -38,8 +45,10 @@ APSIDES_INLINE std::array<V, 16> elements(Rows<V, 7>& row) {
 
 // gm, q, e, beta, p, inc, raan, argp, where, its meaning
 APSIDES_INLINE std::array<V, 9> located(Rows<V, 10>& row) {
+  const Shape<V> shape{row[1], row[2], row[3], row[4]};
   const auto [state, at, past_asymptote] =
-      locate<V>({row[1], row[2], row[3], row[4]}, {row[5], row[6], row[7]}, row[0], row[8], row[9]);
+      locate<V>(shape, {row[5], row[6], row[7]}, row[0], row[8], row[9]);
+  row.refuse(underflows(state, row[0], shape), 3);
   row.refuse(past_asymptote, 0);
   row.refuse((row[4] == 0.0) & (row[9] == kTrueAnomaly), 1);
   row.refuse((row[1] == 0.0) & (at.time == 0.0), 2);

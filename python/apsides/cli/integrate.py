@@ -28,6 +28,8 @@ the bodies are 1 apart and circle once in a time 2 pi.
 example:
   apsides integrate earth_moon_lyapunov_L1.csv -o closed.csv"""
 
+_MOST_STEPS = 10**6  # thousands of times what a catalog's orbit takes
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE")
@@ -54,14 +56,19 @@ def run(options: argparse.Namespace) -> None:
     for ratio in np.unique(mu[readable]):
         model, these = CR3BP(ratio), readable & (mu == ratio)
         start, period = rows.state[these], rows.period[these]
-        sol = integrate_quietly(model, start, period, tol=options.tol, progress=shows_progress())
+        sol = integrate_quietly(
+            model, start, period, tol=options.tol, max_steps=_MOST_STEPS, progress=shows_progress()
+        )
         final[these], time[these] = sol.final_state, sol.final_time
         status[these], steps[these] = sol.status, sol.steps
         drift[these] = model.jacobi(sol.final_state) - model.jacobi(start)
-    if (fallen := np.flatnonzero(status == Status.SINGULAR)).size:
-        warn(
-            f"{len(fallen)} of {len(mu)} orbits fell into a body, first id {rows.names[fallen[0]]}"
-        )
+    failures = {
+        Status.SINGULAR: "fell into a body",
+        Status.MAX_STEPS: f"took over {_MOST_STEPS:,} steps",
+    }
+    for code, what in failures.items():
+        if (failed := np.flatnonzero(status == code)).size:
+            warn(f"{len(failed)} of {len(mu)} orbits {what}, first id {rows.names[failed[0]]}")
 
     closure = np.where(status == Status.DONE, np.linalg.norm(final - rows.state, axis=-1), np.nan)
     columns = {

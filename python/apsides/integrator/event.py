@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import pickle
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -18,6 +19,8 @@ from ..tracing.tracer import Tracers, value_in
 class ReadyMade(ABC):
     """One of our own functions g. It reads nothing that can change, so it needs no recording,
     which would cost each of a hundred bodies' thousands of events a pass over the whole state."""
+
+    degree = 2  # in the state
 
     @abstractmethod
     def __call__(self, t: Any, state: Tracers) -> Any: ...
@@ -62,6 +65,10 @@ class Event(Frozen):
             return value_in(inputs.graph, self.g(inputs.t, inputs.state))
         root: Value = self._recording(inputs.state.shape).replay(inputs)[0].value
         return root
+
+    def _smallest_state(self) -> float:
+        """The size of a start state below which g would lose its digits to underflow."""
+        return math.pow(1e-300, 1 / self.g.degree if isinstance(self.g, ReadyMade) else 1)
 
     def _recording(self, state_shape: Shape) -> Recording:
         if state_shape not in self._recordings:

@@ -24,4 +24,5 @@ def compiled(model: Model, events: tuple[Event, ...], stm: bool) -> tuple[_core.
         )
     equations = model._fused(stm) or model._derivatives(inputs)
     roots = [(event._value(inputs), event.direction, event.terminal) for event in events]
-    return program_of(inputs, equations, roots, jacobian=stm), parameters
+    sizes = max((event._smallest_state() for event in events), default=0.0), model._largest
+    return program_of(inputs, equations, roots, jacobian=stm, state_range=sizes), parameters

@@ -28,15 +28,17 @@ class Status(enum.IntEnum):
     MAX_STEPS = 2
     """It used `max_steps` steps."""
     SINGULAR = 3
-    """It met a singularity, such as a fall into a point mass."""
+    """It met a singularity, such as a fall into a point mass, or outgrew the model's range."""
     INVALID = 4
-    """Its start, its times or its parameters were not finite."""
+    """Its start, its times or its parameters were not finite, or its start was out of range."""
 
 
 _FAILURES = {
     Status.MAX_STEPS: "MAX_STEPS: stopped by max_steps before the end time",
-    Status.SINGULAR: "SINGULAR: stopped at a singularity, such as a fall into a point mass",
-    Status.INVALID: "INVALID: a start state, time or parameter is not finite",
+    Status.SINGULAR: "SINGULAR: stopped at a singularity, such as a fall into a point mass, "
+    "or where the state outgrew the working range",
+    Status.INVALID: "INVALID: a start state, time or parameter is not finite, "
+    "or the state is outside the working range",
 }
 
 

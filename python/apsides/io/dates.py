@@ -15,7 +15,8 @@ from ..arguments import Floats, floats
 
 MJD_ZERO = 2_400_000.5
 _UNIX_ZERO = 2_440_587.5
-_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
+_MONTH_NAMES = "jan feb mar apr may jun jul aug sep oct nov dec"
+_MONTHS = {name: number for number, name in enumerate(_MONTH_NAMES.split(), 1)}
 _CLOCK = re.compile(
     r"[t\s](\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d*)?))? ?([ap]m)?"
     r" ?(?:z|utc?|tdb|tt|([-+]\d\d):?(\d\d)?)?$"
@@ -83,20 +84,14 @@ def parse_date(text: str, *, day_first: bool | None = None, reformed_only: bool 
         first, second, year = found.groups()
         if day_first is None and int(first) != int(second) and max(int(first), int(second)) <= 12:
             raise AmbiguousDateError(
-                f"{text!r} may be day/month or month/day; write year-month-day"
+                f"{str(text)!r} may be day/month or month/day; write year-month-day"
             )
         day, month = (first, second) if day_first or int(first) > 12 else (second, first)
     elif found := next(filter(None, (form.fullmatch(rest) for form in _FORMS)), None):
         year, month, day = found.group("year", "month", "day")
     else:
         return math.nan
-    number = (
-        int(month)
-        if month.isdigit()
-        else _MONTHS.index(month[:3]) + 1
-        if month[:3] in _MONTHS
-        else 0
-    )
+    number = int(month) if month.isdigit() else _MONTHS.get(month[:3], 0)
     date = julian_day(int(year), number, float(day.replace(",", ".")), reformed_only=reformed_only)
     return float(date) + hours / 24
 
@@ -105,15 +100,24 @@ def as_julian_date(date: Any) -> Floats:
     """Julian dates, text, datetimes, datetime64s or an astropy Time, one or an array."""
     if hasattr(date, "tdb") and hasattr(date, "jd1"):
         return floats("date", date.tdb.jd)
-    if hasattr(date, "unit") and not isinstance(date, datetime.date):
+    if not isinstance(getattr(date, "unit", ""), str):  # pandas names its dates' resolution so
         return floats("date", date)  # which refuses a Quantity
-    array = np.asarray(date)
+    try:
+        array = np.asarray(date)
+    except ValueError:
+        raise ValueError(f"date must be rectangular; got {reprlib.repr(date)}") from None
     if array.dtype.kind == "M":
         micros = (array.astype("M8[us]") - np.datetime64(0, "us")) / np.timedelta64(1, "us")
         return np.asarray(micros / 86_400e6 + _UNIX_ZERO)
     if array.dtype.kind in "UO":
         return np.reshape([_one_date(item) for item in array.flat], array.shape).astype(float)
-    return floats("date", date)
+    dates = floats("date", date)
+    if dates.size and ((dates > 1000) & (dates < 100_000)).all():
+        raise ValueError(
+            f"date must be a Julian date, not a year or a modified one; got {dates.flat[0]:g}. "
+            f"Add {MJD_ZERO} to an MJD, or if you mean it, write 'JD {dates.flat[0]:g}'"
+        )
+    return dates
 
 
 def _one_date(item: Any) -> float:
@@ -122,8 +126,12 @@ def _one_date(item: Any) -> float:
     if not isinstance(item, str):
         is_date = isinstance(item, np.datetime64) or hasattr(item, "jd1")
         return float(as_julian_date(item) if is_date else floats("date", item))
-    if found := re.fullmatch(r"(?:jd\s*)?(\d{7}(?:\.\d*)?)", item.strip(), re.IGNORECASE):
+    if found := re.fullmatch(
+        r"(?:jd\s*|(?=\d{7}\b))(\d{1,7}(?:\.\d*)?)", item.strip(), re.IGNORECASE
+    ):
         return float(found[1])
+    if item in ("now", "today"):
+        return float(as_julian_date(np.datetime64(str(item))))
     if math.isnan(date := parse_date(item, reformed_only=True)):
         raise ValueError(
             "date must be a Julian date such as 2461041.5, or a date such as 2026-01-01 or "

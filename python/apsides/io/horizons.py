@@ -78,7 +78,9 @@ def read_horizons(path: FilePath, lines: list[str], gm: float | None) -> Catalog
         for key in ("reference frame", "coordinate systm", "reference plane")
         if key in header
     )
-    obstacle = f"no point mass of known gm is at {center}; choose a body's centre, or give gm="
+    obstacle = (
+        f"no point mass of known gm is at {center}; choose a body's centre, or give gm= (--gm)"
+    )
     names = [checked_name(path, header.get("target body name", ""))] * len(epoch)
     return Catalog(names, epoch, orbit, center, frame, _TIMES[scale], "" if gm else obstacle)
 

@@ -41,6 +41,7 @@ _COLUMNS: dict[str, tuple[Sequence[str], Mapping[str, float]]] = {
     "tp": (("tp", "tperi", "timeofperihelion", "timeofperiapsis"), _DATE),
     "epoch": (("epoch", "jd", "jdtdb", "mjd", "date", "time", "t"), _DATE),
 }
+_GM = ("gm", "gmau3d2", "gmau3day2", "gmkm3s2", "gmm3s2")
 _NAMES = ("fullname", "name", "object", "designation", "pdes", "targetname", "id", "spkid")
 
 
@@ -66,11 +67,11 @@ def read_orbit_table(table: Table, gm: float | None) -> Catalog:
             raise located(
                 table.path, "give all six columns a unit, such as 'vx (km/s)'", table.header_line
             )
-        if unit != 1 and not gm and table.find("gm") is None:
+        if unit != 1 and not gm and table.find(*_GM) is None:
             raise located(
                 table.path, "a table in km may be about any body; give its gm", table.header_line
             )
-    if not gm and not is_jpl and (column := table.find("gm")) is not None:
+    if not gm and not is_jpl and (column := table.find(*_GM)) is not None:
         own_gm: Floats | float = table.numbers(column) * _gm_unit(table, column)
         center = "the body of the table's gm"
     else:
@@ -92,7 +93,7 @@ def read_orbit_table(table: Table, gm: float | None) -> Catalog:
 def _gm_unit(table: Table, column: int) -> float:
     """By the length that its heading names, or else by that of the table's sizes."""
     units = {"km": KM3_PER_S2, "au": 1.0, "m": 1e-9 * KM3_PER_S2}
-    stated = [table.unit(column)]
+    stated = [table.unit(column), table.keys[column].removeprefix("gm")]
     stated += [_unit_name(table, name) for name in ("x", "q", "a") if _find(table, name)][:1]
     return next((units[length] for text in stated for length in units if length in text), 1.0)
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import reprlib
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -10,7 +9,7 @@ import numpy as np
 
 from ..arguments import Floats
 from .elements import LARGEST, TOO_LARGE
-from .table import BadRows, Table, find_table, has_columns
+from .table import BadRows, Table, cell_of, find_table, has_columns, table_of_records
 from .text import FilePath, json_of, lines_of, located, read_utf8
 
 _STATE = {name: (f"{name}0", name) for name in ("x", "y", "z", "vx", "vy", "vz")}
@@ -50,11 +49,10 @@ def parse_periodic_rows(path: FilePath) -> tuple[PeriodicRows, BadRows]:
 
     data = read_utf8(path)
     reply = json_of(path, data)
-    table = (
-        find_table(path, lines_of(path, data), is_header)
-        if reply is None
-        else _reply_table(path, reply)
-    )
+    if reply is None:
+        table = find_table(path, lines_of(path, data), is_header)
+    else:
+        table = (table_of_records if isinstance(reply, list) else _reply_table)(path, reply)
     if table is None or not is_header(table.keys):
         raise located(path, "found no header with the columns x, y, z, vx, vy, vz and period")
     state = np.stack([_required(table, *keys) for keys in _STATE.values()], axis=-1)
@@ -75,21 +73,15 @@ def parse_periodic_rows(path: FilePath) -> tuple[PeriodicRows, BadRows]:
 def _reply_table(path: FilePath, reply: Any) -> Table:
     """The API's `data`, whose entries count as lines from 1."""
     try:
-        mu, fields, data = _cell(reply["system"]["mass_ratio"]), reply["fields"], reply["data"]
+        mu, fields, data = cell_of(reply["system"]["mass_ratio"]), reply["fields"], reply["data"]
     except (KeyError, TypeError):
         mu, fields, data = "", None, None
     if not (isinstance(fields, list) and isinstance(data, list)):
         said = reply.get("message") or reply.get("warning") or "it lacks system, fields or data"
-        raise located(path, f"this reply holds no orbits: {_cell(said)}")
+        raise located(path, f"this reply holds no orbits: {cell_of(said)}")
     # Text and objects iterate too, but not over a row's values.
-    rows = ([*map(_cell, row if isinstance(row, list) else [row]), mu] for row in data)
-    return Table(path, [*map(_cell, fields), "mu"], enumerate(rows, 1), 1)
-
-
-def _cell(value: Any) -> str:
-    """Short, however long or deep the value is. What is cut is no number."""
-    text = value.strip() if isinstance(value, str) else reprlib.repr(value)
-    return text if len(text) <= 200 else f"{text[:200]}..."
+    rows = ([*map(cell_of, row if isinstance(row, list) else [row]), mu] for row in data)
+    return Table(path, [*map(cell_of, fields), "mu"], enumerate(rows, 1), 1)
 
 
 def _period_column(table: Table) -> int:

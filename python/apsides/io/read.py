@@ -10,7 +10,9 @@ from ..integrator.solution import Status
 from ..models.cr3bp import CR3BP
 from ..models.systems import SYSTEMS
 from ..threebody.periodic.orbit import PeriodicOrbit
+from . import horizons, mpc, orbit_table, table
 from .catalog import Catalog
+from .periodic import parse_periodic_rows
 from .text import FilePath, json_of, lines_of, located, read_utf8, tidied
 
 _SNIFFED_BYTES = 65_536
@@ -28,14 +30,13 @@ def read_orbits(path: FilePath, *, gm: float | None = None) -> Catalog:
     >>> print(ap.read_orbits("one.csv").states_at("2026-01-01")[0, :3])
     [2. 0. 0.]
     """
-    from . import horizons, mpc, orbit_table, table  # here, to keep `import apsides` quick
-
     gm = None if gm is None else positive("gm", gm)
     data = read_utf8(path)
     if isinstance(reply := json_of(path, data), dict) and isinstance(reply.get("result"), str):
-        data = tidied(
-            path, reply["result"].encode(errors="replace")
-        )  # Horizons' API wraps its text
+        # Horizons' API wraps its text.
+        data = tidied(path, reply["result"].encode(errors="replace"))
+    elif isinstance(reply, list):
+        return _catalog_of(path, table.table_of_records(path, reply), gm)
     for row, read in ((mpc.ASTEROID_ROW, mpc.read_asteroids), (mpc.COMET_ROW, mpc.read_comets)):
         if found := row.search(data[:_SNIFFED_BYTES]):
             fixed = mpc.Rows(path, data, found.start())
@@ -44,12 +45,16 @@ def read_orbits(path: FilePath, *, gm: float | None = None) -> Catalog:
     lines = lines_of(path, data)
     if b"$$SOE" in data[:_SNIFFED_BYTES].upper():
         return horizons.read_horizons(path, lines, gm)
-    rows = table.find_table(path, lines, orbit_table.is_header)
-    if rows is None:
+    return _catalog_of(path, table.find_table(path, lines, orbit_table.is_header), gm)
+
+
+def _catalog_of(path: FilePath, rows: table.Table | None, gm: float | None) -> Catalog:
+    if rows is None or not orbit_table.is_header(rows.keys):
         kinds = "MPCORB.DAT, CometEls.txt, Horizons' output, or a table headed x, y, z, vx, vy, vz"
         raise located(path, f"this is not {kinds} or a, e, i, om, w, ma")
     if rows.find("massratio", "jacobi", "jacobiconstant") is not None:
-        raise located(path, "these are periodic orbits; use read_periodic_orbits", rows.header_line)
+        advice = "use read_periodic_orbits, or apsides integrate"
+        raise located(path, f"these are periodic orbits; {advice}", rows.header_line)
     return orbit_table.read_orbit_table(rows, gm)
 
 
@@ -63,8 +68,6 @@ def read_periodic_orbits(path: FilePath, *, mu: float | None = None) -> Periodic
     >>> ap.read_periodic_orbits("one.csv", mu=0.012277471)
     <PeriodicOrbit array of shape (1,) in CR3BP(mu=0.012277471)>
     """
-    from .periodic import parse_periodic_rows
-
     rows, bad_rows = parse_periodic_rows(path)
     if (bad := bad_rows.among(rows.lines)).all():
         rows.report(bad_rows)  # which raises, with a better cause than the lack of a mass ratio

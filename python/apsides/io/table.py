@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import math
 import re
+import reprlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -13,7 +14,7 @@ from numpy.typing import NDArray
 
 from ..arguments import Floats
 from ..bad_rows import warn
-from .text import FilePath, located
+from .text import MOST_JSON_BYTES, FilePath, located
 
 _SEPARATORS = (",", ";", "\t", "|", "  ", " ")
 _LINES_ABOVE_HEADER = 200
@@ -172,6 +173,25 @@ def find_table(
                 )
                 return Table(path, headings, rows, above + first_line)
     return None
+
+
+def table_of_records(path: FilePath, records: list[Any]) -> Table:
+    """A JSON array of objects, as the commands write it. Its entries count as lines from 1."""
+    headings = list(records[0])
+
+    def cells(record: Any) -> list[str]:
+        values = record.get if isinstance(record, dict) else lambda _: record
+        return [cell_of(values(heading)) for heading in headings]
+
+    if len(headings) * len(records) > MOST_JSON_BYTES / 4:  # short records under a wide first one
+        raise located(path, "the records do not share their keys")
+    return Table(path, [*map(cell_of, headings)], enumerate(map(cells, records), 1), 1)
+
+
+def cell_of(value: Any) -> str:
+    """Short, however long or deep the value is. What is cut is no number."""
+    text = value.strip() if isinstance(value, str) else reprlib.repr(value)
+    return text if len(text) <= 200 else f"{text[:200]}..."
 
 
 def has_columns(keys: Sequence[str], columns: Mapping[str, Sequence[str]]) -> bool:

@@ -42,7 +42,7 @@ def located(path: FilePath, cause: str, line: int | None = None) -> FileFormatEr
 def read_utf8(path: FilePath) -> bytes:
     """The file's text as UTF-8, with no byte-order mark and a line feed ending each line."""
     if not isinstance(path, str | os.PathLike):
-        raise TypeError(f"path must be text or a Path; got {path!r}")
+        raise TypeError(f"path must be text or a Path; got a {type(path).__name__}")
     return tidied(path, _as_utf8(path, _read_bytes(path)))
 
 
@@ -78,8 +78,8 @@ def lines_of(path: FilePath, data: bytes) -> list[str]:
 
 
 def json_of(path: FilePath, data: bytes) -> Any:
-    """None unless the text is a JSON object."""
-    if not (opening := re.match(rb"((?:\s*(?:```|//|#).*\n)*)\s*\{", data[:4096])):
+    """None unless the text is a JSON object, or an array of them."""
+    if not (opening := re.match(rb"((?:\s*(?:```|//|#).*\n)*)\s*(?:\[\s*)?\{", data[:4096])):
         return None
     if opening[1]:
         raise located(path, "JSON allows no comment or code fence; remove all before the first {")

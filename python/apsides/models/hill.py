@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arguments import GM_DECADES, SIZE_DECADES, Floats, in_working_range
+from ..arguments import Floats, positive
 from ..tracing.recording import Inputs
 from .rotating import RotatingFrame
 from .stability import LinearStability, collinear_roots
@@ -28,8 +28,7 @@ class Hill(RotatingFrame):
     gm_planet: float
 
     def __init__(self, gm_planet: float, omega: float) -> None:
-        gm_planet = in_working_range("gm_planet", gm_planet, GM_DECADES)
-        omega = in_working_range("omega", omega, SIZE_DECADES)
+        gm_planet, omega = positive("gm_planet", gm_planet), positive("omega", omega)
         self._set(
             gm_planet=gm_planet,
             omega=omega,
@@ -37,7 +36,7 @@ class Hill(RotatingFrame):
             _axis=0.0,
             _bodies=((0.0, gm_planet),),
         )
-        in_working_range("the Hill radius of gm_planet and omega", self.hill_radius, SIZE_DECADES)
+        self._check_scales("the Hill radius", self.hill_radius)
 
     @property
     def period(self) -> float:

@@ -29,7 +29,7 @@ from ..tracing.tape import Fused
 from ..tracing.tracer import Tracers
 from .base import Model, check_args
 
-_BYTES_A_PAIR = 880  # cpp/include/apsides/models/pair_series.hpp
+_BYTES_A_PAIR = 1400  # its series and, for a moment, the drafts of its sums
 
 
 class NBody(Model):

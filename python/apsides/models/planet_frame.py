@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 from .. import rows
 from ..arguments import (
     GM_DECADES,
-    SIZE_DECADES,
     Floats,
     in_working_range,
     positive,
@@ -39,14 +38,13 @@ class PlanetFrame(TwoPrimaries):
     a: float
 
     def __init__(self, gm_star: float, gm_planet: float, a: float) -> None:
-        gm_star = in_working_range("gm_star", gm_star, GM_DECADES)
-        gm_planet = in_working_range("gm_planet", gm_planet, GM_DECADES)
+        gm_star, gm_planet = positive("gm_star", gm_star), positive("gm_planet", gm_planet)
         a = positive("a", a)
         self._set(gm_star=gm_star, gm_planet=gm_planet, a=a)
         axis = a * (gm_star / (gm_star + gm_planet))
         self._place(gm_planet, gm_star, a, shift=0.0, axis=axis, small=int(gm_star < gm_planet))
-        in_working_range("the root of (gm_star + gm_planet) / a**3", self.omega, SIZE_DECADES)
-        in_working_range("a", a, SIZE_DECADES)
+        self._check_scales("a", a)
+        in_working_range("gm_planet / gm_star", gm_planet / gm_star, GM_DECADES)
 
     @property
     def period(self) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import rows
-from ..arguments import Floats, common_shape, floats, states, vectors
+from ..arguments import Floats, common_shape, floats, in_working_range, states, vectors
 from .base import Model, check_args
 from .stability import LinearStability
 
@@ -114,6 +114,13 @@ class RotatingFrame(Model):
     @abstractmethod
     def lagrange_stability(self) -> LinearStability:
         """The linear motion about each of `lagrange_points`."""
+
+    def _check_scales(self, name: str, length: float) -> None:
+        """Within these, r**-3, v**2 and gm / r**5 are normal numbers wherever gravity counts."""
+        in_working_range(f"omega times {name}", self.omega * length, 140)
+        in_working_range(f"omega over {name}", self.omega / length, 140)
+        in_working_range(name, length, 101)
+        in_working_range("each gm", self._bodies[0][1], 305)
 
     def _hill_radius(self, body: int = 0) -> float:
         """Of one of `_bodies`: the scale of the orbits about it."""

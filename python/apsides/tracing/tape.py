@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from .. import _core
 from ..arguments import Floats, common_shape
-from ..bad_rows import finite_rows
 from .derivatives import gradients
 from .graph import Graph, Value, constant
 from .lowering import Programs
@@ -23,6 +23,7 @@ def program_of(
     events: Sequence[tuple[Value, int, bool]] = (),
     *,
     jacobian: bool = False,
+    state_range: tuple[float, float] = (0.0, math.inf),
 ) -> _core.Program:
     """Each event is its function, its direction and whether it is terminal."""
     graph, dim = inputs.graph, inputs.state.size
@@ -51,6 +52,7 @@ def program_of(
         ],
         # The series of a quadratic in the state is as trustworthy as the state's own.
         verify_steps=bool(derivatives) or not _are_quadratic(graph, dim, roots),
+        state_range=state_range,
     )
 
 
@@ -86,10 +88,3 @@ def evaluate_quietly(
         first += array.shape[-1]
     results = _core.evaluate(program, table.reshape(-1, first))
     return results.reshape(*shape, results.shape[-1]), table
-
-
-def evaluate(call: str, program: _core.Program, columns: Mapping[str, Floats]) -> Floats:
-    """The same, under the rules for bad rows."""
-    results, table = evaluate_quietly(program, columns)
-    checked: Floats = finite_rows(call, results, table, 1)
-    return checked

@@ -22,17 +22,20 @@ ANGLES = ("inc", "raan", "argp")
 ANOMALIES = ("true_anomaly", "mean_anomaly", "time_from_periapsis")
 PAST_ASYMPTOTE = "the true anomaly is at or past the asymptote"
 NO_GM = "gm is zero, and a straight line has no elements"
+BEYOND_RANGE = "the orbit is beyond the range of float64 in these units"
 _LOCATE_CAUSES = (
     PAST_ASYMPTOTE,
     "a radial orbit (e = 1 with a finite a) needs mean_anomaly or time_from_periapsis",
     "a radial orbit is at the centre at periapsis",
+    BEYOND_RANGE,
 )
 
 
 def of_state(state: ArrayLike, gm: ArrayLike) -> Fields:
     inputs = {"state": states("state", state), **rows.columns(gm=gm)}
     names = ("state", *SHAPE, *ANGLES, *ANOMALIES)
-    values = rows.run("Orbit.from_state", "elements", inputs, [6] + [1] * 10, [AT_CENTRE, NO_GM])
+    causes = [AT_CENTRE, NO_GM, BEYOND_RANGE]
+    values = rows.run("Orbit.from_state", "elements", inputs, [6] + [1] * 10, causes)
     shape = values[0].shape[:-1]
     gm = np.broadcast_to(inputs["gm"][..., 0].copy(), shape)[()]
     return {"shape": shape, "gm": gm, **dict(zip(names, values, strict=True))}
@@ -52,10 +55,11 @@ def of_elements(**given: ArrayLike) -> Fields:
                 "a > 0 contradicts e > 1: a hyperbola has a < 0": (gm > 0) & (a > 0) & (e > 1),
                 "a < 0 contradicts e < 1: an ellipse has a > 0": (a < 0) & (e < 1),
                 "a must be finite and not zero; give q for a parabola": (a == 0) | np.isinf(a),
+                BEYOND_RANGE: (beta == 0) & (gm != 0) & np.isfinite(a),
             }
         else:
             q = values["q"]
-            beta = np.abs(gm) / q * (sign - e)
+            beta = np.where(e == sign, 0.0, np.abs(gm) / q * (sign - e))
             size_problems = {"q must be positive; give a for a radial orbit": q <= 0}
         p = q * (sign + e)
     problems = {
@@ -84,7 +88,7 @@ def of_encounter(gm: ArrayLike, b: ArrayLike, v_inf: ArrayLike) -> Fields:
     problems = {
         NO_GM: gm == 0,
         "an input is infinite": np.isinf(gm) | np.isinf(b) | np.isinf(v_inf),
-        "the orbit is beyond the range of float64": np.isnan(fields["q"])
+        BEYOND_RANGE: (np.isnan(fields["q"]) | (fields["_beta"] == 0))
         & (np.isfinite(gm) & (gm != 0) & np.isfinite(b) & np.isfinite(v_inf) & (v_inf > 0)),
         "b is negative": b < 0,
         "v_inf must be positive": v_inf <= 0,
@@ -96,11 +100,13 @@ def of_encounter(gm: ArrayLike, b: ArrayLike, v_inf: ArrayLike) -> Fields:
 def of_apsides(gm: Floats, near: Floats, far: Floats, argp: Floats, true_anomaly: Floats) -> Fields:
     """Ellipses in the xy plane. A rounded e would misplace a distant apoapsis."""
     a = near / 2 + far / 2
+    with np.errstate(over="ignore", under="ignore"):
+        beta = gm / a
     fields = {
         "gm": gm,
         "q": near,
         "e": (far - near) / 2 / a,
-        "_beta": gm / a,
+        "_beta": beta,
         "p": near * (far / a),
     }
     fields |= {"inc": np.zeros(()), "raan": np.zeros(()), "argp": argp}

@@ -11,6 +11,7 @@ from .. import rows
 from ..arguments import Floats, positive, vectors, whole_number
 from ..bad_rows import faults_where, warn_of_faults
 from ..frozen import FrozenArray
+from .elements import BEYOND_RANGE
 from .propagate import propagate
 
 _CAUSES = (
@@ -45,14 +46,22 @@ class Flyby(FrozenArray):
         """
         reach = np.arcsinh(positive("extent", extent))
         phases = np.sinh(np.linspace(-reach, reach, whole_number("samples", samples, least=2)))
-        at_centre = {"a periapsis of zero is at the centre": np.asarray(self.periapsis == 0)}
-        warn_of_faults("Flyby.trajectory", faults_where(at_centre), self.shape)
-        periapsis = np.where(self.periapsis > 0, self.periapsis, np.nan)
-        speed = np.sqrt(np.maximum(self.v_inf**2 + 2 * self.gm / periapsis, 0))
+        with np.errstate(all="ignore"):
+            escape = np.sqrt(np.abs(self.gm)) / np.sqrt(self.periapsis / 2)
+            slowed = np.sqrt(np.maximum(self.v_inf - escape, 0)) * np.sqrt(self.v_inf + escape)
+            speed = np.where(self.gm < 0, slowed, np.hypot(self.v_inf, escape))
+            times = np.asarray(self.periapsis / np.maximum(speed, self.v_inf))[..., None] * phases
+        at_centre = np.asarray(self.periapsis == 0)
+        lost = (np.minimum(self.periapsis, times[..., -1]) < 1e-305) | np.isinf(times[..., -1])
+        problems = {
+            "a periapsis of zero is at the centre": at_centre,
+            BEYOND_RANGE: lost & ~at_centre,
+        }
+        warn_of_faults("Flyby.trajectory", faults_where(problems), self.shape)
+        periapsis = np.where(at_centre | lost, np.nan, self.periapsis)
         sizes = np.repeat(np.stack([periapsis, speed], axis=-1), 3, axis=-1)
-        times = np.asarray(periapsis / np.maximum(speed, self.v_inf))
         closest = (sizes * self._directions)[..., None, :]
-        return propagate(closest, times[..., None] * phases, np.asarray(self.gm)[..., None])
+        return propagate(closest, times, np.asarray(self.gm)[..., None])
 
     def __repr__(self) -> str:
         if self.shape:

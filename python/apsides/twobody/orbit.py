@@ -218,7 +218,7 @@ class Orbit(FrozenArray):
     @_derived
     def deflection_angle(self) -> Any:
         """The turn between the asymptotes, negative if repelled; NaN for an ellipse."""
-        cotangent = np.sqrt(self.p / np.abs(self.gm)) * self.v_inf
+        cotangent = np.sqrt(self.p) * self.v_inf / np.sqrt(np.abs(self.gm))
         return np.copysign(2 * np.arctan2(1, cotangent), self.gm)
 
     @_derived

@@ -1,152 +1,174 @@
 // The Taylor recurrence of N point masses.
 //
-// The convolutions always run on full registers: an ensemble has a system in each lane, and a
-// single system a pair in each. A pair's arithmetic is the same in both, and so are its bits.
+// All of it runs on full registers: an ensemble has a system in each lane, and a single system a
+// body or a pair in each. The arithmetic is the same in both, and so are the bits.
 #pragma once
 
 #include <algorithm>
+#include <numeric>
 #include <vector>
 
 #include "apsides/models/pair_series.hpp"
-#include "apsides/taylor/expansion.hpp"
+#include "apsides/models/vector_sums.hpp"
+#include "apsides/taylor/fused.hpp"
 
 namespace apsides::APSIDES_ISA {
 
 template <class V>
 class NBodyRecurrence final : public FusedRecurrence<V> {
-  static constexpr std::size_t kPairsInRegister = kWidth / V::size;
+  using Sums = VectorSums<V>;
+  using Bodies = State<Native>;  // one register's worth
 
  public:
-  explicit NBodyRecurrence(const std::vector<double>& gm)
-      : dim_(6 * std::ssize(gm)),
-        orders_((kMaxOrder + 1) * dim_, V(0.0)),
-        bends_(dim_),
-        lost_(dim_),
-        pulls_(gm.size()) {
-    for (int i = 0; i < std::ssize(gm); ++i) {
-      for (int j = 0; gm[i] != 0 && j < std::ssize(gm); ++j) {
-        if (j > i || gm[j] == 0) pairs_.push_back({6 * i, 6 * j, nullptr});  // none of two massless
-      }
-    }
-    blocks_.resize((pairs_.size() + kPairsInRegister - 1) / kPairsInRegister);
-    for (PairSeries& block : blocks_) block.orders[0].d.x = 1.0;  // keeps spare lanes finite
-    for (std::size_t n = 0; n < pairs_.size(); ++n) {
-      PairSeries& block = blocks_[n / kPairsInRegister];
-      pairs_[n].d = reinterpret_cast<double*>(&block.orders[0].d) + n % kPairsInRegister;
-      const double* pull = reinterpret_cast<double*>(&block.pull) + n % kPairsInRegister;
-      const int from = pairs_[n].from / 6, to = pairs_[n].to / 6;
-      pulls_[to].push_back({pull, -gm[from]});
-      if (gm[to] != 0) pulls_[from].push_back({pull, gm[to]});
-    }
-    // Adding the heaviest last rounds the sum only once at its full size.
-    for (auto& pulls : pulls_) {
-      std::stable_sort(pulls.begin(), pulls.end(),
-                       [](Pull a, Pull b) { return std::abs(a.gm) < std::abs(b.gm); });
-    }
-    for (int k = 1; k < kMaxOrder; ++k) {
-      for (int j = 0; j < k; ++j) weights_[k][j] = double(j - 3 * k) / k;
-    }
-  }
+  explicit NBodyRecurrence(const std::vector<double>& gm) : NBodyRecurrence(gm, pairs_of(gm)) {}
 
   void expand(const Series<V>* state, const V* low, const V& step_unit, int order) override {
-    const V unit = step_unit;
-    V* now = orders_.data();
-    for (std::ptrdiff_t i = 0; i < dim_; ++i) now[i] = state[i][0];
+    unit_ = fill_register(step_unit);
+    for_components(of_order(0), [&](auto i, double* place) { state[i][0].store(place); });
+    for_components(low_.data(), [&](auto i, double* place) { low[i].store(place); });
     // With the compensation, a close pair far from the origin keeps the digits of its separation.
-    separate(0, [&](int from, int to) { return (now[to] - now[from]) + (low[to] - low[from]); });
-    for (int k = 0; k < order; ++k, now += dim_) {
-      V* const next = now + dim_;
-      for (std::ptrdiff_t body = 0; body < dim_; body += 6) {
-        integrate({now[body + 3], now[body + 4], now[body + 5]}, k + 1, unit, next + body);
+    for (std::size_t n = 0; n < pairs_.size(); ++n) {
+      pairs_[n].orders[0].d = separations_.of(n, of_order(0)->r) + separations_.of(n, low_[0].r);
+    }
+    for (int k = 0; k < order; ++k) {
+      const Bodies* now = of_order(k);
+      Bodies* next = of_order(k + 1);
+      for (std::size_t n = 0; n < registers_; ++n) next[n].r = integral(now[n].v, k + 1);
+      for (std::size_t n = 0; n < pairs_.size(); ++n) {
+        if (k + 1 < order) pairs_[n].orders[k + 1].d = separations_.of(n, next->r);
+        k == 0 ? pairs_[n].start() : pairs_[n].next(k);
       }
-      if (k + 1 < order) separate(k + 1, [&](int from, int to) { return next[to] - next[from]; });
-      for (PairSeries& block : blocks_) k == 0 ? block.start() : block.next(k, weights_[k]);
-      V* velocity = next + 3;
-      for (const auto& pulls : pulls_) {
-        integrate(total(pulls), k + 1, unit, velocity);
-        velocity += 6;
+      for (std::size_t n = 0; n < registers_; ++n) {
+        next[n].v = integral(accelerations_.of(n, pairs_[0].pull), k + 1);
       }
     }
   }
 
-  void copy_orders(int first, int last, Series<V>* state) const override {
-    for (int k = first; k <= last; ++k) {
-      for (std::ptrdiff_t i = 0; i < dim_; ++i) state[i][k] = orders_[k * dim_ + i];
-    }
+  Coefficients coefficients_of(int component) const override {
+    return {reinterpret_cast<const double*>(orders_.data()) + offset_of(component),
+            registers_ * sizeof(Bodies) / sizeof(double)};
   }
 
   void mean_slopes(int order, const V& tau, V* slopes) override {
-    for (std::ptrdiff_t body = 0; body < dim_; body += 6) {
-      V sums[6] = {0.0, 0.0, 0.0, 0.0, 0.0, 0.0};
-      for (int k = order; k >= 2; --k) {
-        APSIDES_UNROLL
-        for (int i = 0; i < 6; ++i) sums[i] = mul_add(sums[i], tau, orders_[k * dim_ + body + i]);
-      }
-      APSIDES_UNROLL
-      for (int i = 0; i < 6; ++i) {
-        bends_[body + i] = sums[i];
-        slopes[body + i] = mul_add(sums[i], tau, orders_[dim_ + body + i]);
-      }
+    const Native taus = fill_register(tau);
+    for (std::size_t n = 0; n < registers_; ++n) {
+      Bodies sum = of_order(order)[n];
+      for (int k = order - 1; k >= 2; --k) sum = horner_step(sum, taus, of_order(k)[n]);
+      bends_[n] = sum;
+      results_[n] = horner_step(sum, taus, of_order(1)[n]);
     }
+    copy_results(slopes);
   }
 
   // Over millions of steps these roundings would be most of the error in the energy.
-  const V* rounding_of_step(const V& tau, const V& unit, const V* low) override {
-    for (std::ptrdiff_t i = 0; i < dim_; ++i) {
-      const V first = orders_[dim_ + i], slope = mul_add(bends_[i], tau, first);
-      V in_slope = mul_add(bends_[i], tau, first - slope);
-      if (i % 6 < 3) in_slope = mul_add(unit, low[i + 3], in_slope);
-      lost_[i] = mul_add(tau, in_slope,
-                         cancelling_mul_add(tau, slope, -mul_add(tau, slope, low[i])) + low[i]);
+  const V* rounding_of_step(const V& step) override {
+    const Native tau = fill_register(step);
+    const auto lost = [&](Native first, Native bend, Native low, Native low_rate) {
+      const Native slope = mul_add(bend, tau, first);
+      const Native in_slope = mul_add(unit_, low_rate, mul_add(bend, tau, first - slope));
+      return mul_add(tau, in_slope,
+                     cancelling_mul_add(tau, slope, -mul_add(tau, slope, low)) + low);
+    };
+    const auto lost_of = [&](const auto& first, const auto& bend, const auto& low,
+                             const Vec3<Native>& low_rate) {
+      return Vec3<Native>{lost(first.x, bend.x, low.x, low_rate.x),
+                          lost(first.y, bend.y, low.y, low_rate.y),
+                          lost(first.z, bend.z, low.z, low_rate.z)};
+    };
+    for (std::size_t n = 0; n < registers_; ++n) {
+      const Bodies& first = of_order(1)[n];
+      results_[n] = {lost_of(first.r, bends_[n].r, low_[n].r, low_[n].v),
+                     lost_of(first.v, bends_[n].v, low_[n].v, {0.0, 0.0, 0.0})};
     }
+    copy_results(lost_.data());
     return lost_.data();
   }
 
  private:
-  // The pointers lead to the x of a Vec3<Native>, at the pair's own lanes.
   struct BodyPair {
-    int from, to;  // the index of each body's x
-    double* d;     // at order zero
-  };
-  struct Pull {
-    const double* per_gm;
-    double gm;  // of the other body, with the sign of the direction to it
+    std::size_t heavy, light;
   };
 
-  template <class Difference>
-  APSIDES_INLINE void separate(int k, Difference difference) {
-    const std::size_t shift = k * sizeof(PairSeries::Order) / sizeof(double);
-    for (const BodyPair pair : pairs_) {
+  // None has two massless bodies. In this order each body meets its heaviest partner last, so its
+  // acceleration is rounded only once at its full size.
+  static std::vector<BodyPair> pairs_of(const std::vector<double>& gm) {
+    std::vector<std::size_t> by_mass(gm.size());
+    std::iota(by_mass.begin(), by_mass.end(), 0);
+    std::stable_sort(by_mass.begin(), by_mass.end(), [&](auto a, auto b) { return gm[a] < gm[b]; });
+    std::vector<BodyPair> pairs;
+    for (std::size_t i = 0; i < gm.size(); ++i) {
+      for (std::size_t j = 0; j < i && gm[by_mass[i]] != 0; ++j)
+        pairs.push_back({by_mass[i], by_mass[j]});
+    }
+    return pairs;
+  }
+
+  NBodyRecurrence(const std::vector<double>& gm, const std::vector<BodyPair>& pairs)
+      : registers_(Sums::registers_for(gm.size())),
+        orders_((kMaxOrder + 1) * registers_),
+        low_(registers_),
+        bends_(registers_),
+        results_(registers_),
+        lost_(6 * gm.size()),
+        pairs_(Sums::registers_for(pairs.size())),
+        separations_(pairs.size(), ends_of(pairs)),
+        accelerations_(gm.size(), pulls_of(pairs, gm)) {}
+
+  static std::vector<WeightedSource> ends_of(const std::vector<BodyPair>& pairs) {
+    std::vector<WeightedSource> ends;
+    for (std::size_t n = 0; n < pairs.size(); ++n) {
+      ends.push_back({n, 1, offset_of(6 * pairs[n].heavy)});
+      ends.push_back({n, -1, offset_of(6 * pairs[n].light)});
+    }
+    return ends;
+  }
+
+  static std::vector<WeightedSource> pulls_of(const std::vector<BodyPair>& pairs,
+                                              const std::vector<double>& gm) {
+    std::vector<WeightedSource> pulls;
+    for (std::size_t n = 0; n < pairs.size(); ++n) {
+      const auto [heavy, light] = pairs[n];
+      const std::size_t pull = Sums::template offset_of<PairSeries>(n);
+      pulls.push_back({light, gm[heavy], pull});
+      if (gm[light] != 0) pulls.push_back({heavy, -gm[light], pull});
+    }
+    return pulls;
+  }
+
+  // Of a component of the state among an array of Bodies, in doubles.
+  static std::size_t offset_of(std::size_t component) {
+    return Sums::template offset_of<Bodies>(component / 6) + component % 6 * kWidth;
+  }
+
+  Bodies* of_order(int k) { return &orders_[k * registers_]; }
+  // Calls visit(component, place) for each component of the state.
+  template <class Visit>
+  APSIDES_INLINE void for_components(Bodies* bodies, Visit visit) const {
+    for (std::size_t body = 0; body < lost_.size(); body += 6) {
+      double* x = reinterpret_cast<double*>(bodies) + offset_of(body);
       APSIDES_UNROLL
-      for (int i = 0; i < 3; ++i)
-        difference(pair.from + i, pair.to + i).store(pair.d + shift + i * kWidth);
+      for (int i = 0; i < 6; ++i) visit(body + i, x + i * kWidth);
     }
   }
-
-  APSIDES_INLINE static Vec3<V> total(const std::vector<Pull>& pulls) {
-    Vec3<V> sum{0.0, 0.0, 0.0};
-    for (const auto [at, gm] : pulls) {
-      sum =
-          mul_add(V(gm), Vec3<V>{V::load(at), V::load(at + kWidth), V::load(at + 2 * kWidth)}, sum);
-    }
-    return sum;
+  void copy_results(V* components) {
+    for_components(results_.data(), [&](auto i, double* place) { components[i] = V::load(place); });
   }
 
-  APSIDES_INLINE static void integrate(const Vec3<V>& rate, int n, const V& unit, V* out) {
-    const auto spread = [](double x) APSIDES_INLINE_LAMBDA { return Vec3<V>{x, x, x}; };
-    const Vec3<V> result = integrated(rate, n, Vec3<V>{unit, unit, unit}, spread);
-    out[0] = result.x;
-    out[1] = result.y;
-    out[2] = result.z;
+  APSIDES_INLINE Vec3<Native> integral(const Vec3<Native>& rate, int n) const {
+    const auto spread = [](Native x) APSIDES_INLINE_LAMBDA { return Vec3<Native>{x, x, x}; };
+    return integrated(rate, n, spread(unit_), spread);
+  }
+  APSIDES_INLINE static Bodies horner_step(const Bodies& sum, Native tau, const Bodies& term) {
+    return {mul_add(tau, sum.r, term.r), mul_add(tau, sum.v, term.v)};
   }
 
-  const std::ptrdiff_t dim_;
-  std::vector<V> orders_;                 // the whole state, order by order
-  std::vector<V> bends_, lost_;           // bends_ is (slope - first order) / tau
-  std::vector<std::vector<Pull>> pulls_;  // on each body
-  std::vector<BodyPair> pairs_;
-  std::vector<PairSeries> blocks_;
-  double weights_[kMaxOrder][kMaxOrder];
+  const std::size_t registers_;  // of bodies
+  Native unit_;
+  std::vector<Bodies> orders_;                 // the whole state, order by order
+  std::vector<Bodies> low_, bends_, results_;  // bends_ is (slope - first order) / tau
+  std::vector<V> lost_;
+  std::vector<PairSeries> pairs_;
+  Sums separations_, accelerations_;
 };
 
 }  // namespace apsides::APSIDES_ISA

@@ -7,23 +7,41 @@
 
 namespace apsides::APSIDES_ISA {
 
+// Two constants, each written twice, so that one load makes a Quad of them.
+using QuadOfConstants = std::array<double, 4>;
+
 template <class V>
 struct Packing {
   using Triple = Vec3<V>;
   using Duo = Pair<V>;
   using Quad = Pair<Duo>;
+  using Factor = V;  // a number that is kept only to multiply Triples
 
   APSIDES_INLINE static Triple triple(const V& x, const V& y, const V& z) { return {x, y, z}; }
   APSIDES_INLINE static Triple spread(const V& s) { return {s, s, s}; }
+  APSIDES_INLINE static Factor factor(const V& s) { return s; }
   APSIDES_INLINE static Vec3<V> unpack(const Triple& t) { return t; }
+  APSIDES_INLINE static Duo sum_in_both(const Triple& t) { return both((t.x + t.y) + t.z); }
+  // sum + (factor.x t.y, factor.y t.x, 0)
+  APSIDES_INLINE static Triple add_crosswise(const Triple& factor, const Triple& t,
+                                             const Triple& sum) {
+    return {mul_add(factor.x, t.y, sum.x), mul_add(factor.y, t.x, sum.y), sum.z};
+  }
+
   APSIDES_INLINE static Duo duo(const V& first, const V& second) { return {first, second}; }
   APSIDES_INLINE static Duo both(const V& s) { return {s, s}; }
   APSIDES_INLINE static Duo swapped(const Duo& d) { return {d.high, d.low}; }
   APSIDES_INLINE static V total(const Duo& d) { return d.low + d.high; }
-  APSIDES_INLINE static Duo sum_in_both(const Triple& t) { return both((t.x + t.y) + t.z); }
-  APSIDES_INLINE static Quad quad(double first, double second) { return {first, second}; }
-  APSIDES_INLINE static Quad two_from(const Duo* duos) { return {duos[0], duos[1]}; }
-  APSIDES_INLINE static Duo folded(const Quad& q) { return q.low + q.high; }
+  APSIDES_INLINE static V first(const Duo& d) { return d.low; }
+  APSIDES_INLINE static V second(const Duo& d) { return d.high; }
+
+  APSIDES_INLINE static Quad quad(const QuadOfConstants& c) { return {c[0], c[2]}; }
+  APSIDES_INLINE static void join(const Duo& low, const Duo& high, Quad& q) {
+    q.low.low = low.low, q.low.high = low.high, q.high.low = high.low, q.high.high = high.high;
+  }
+  APSIDES_INLINE static Quad halves_swapped(const Quad& q) { return {q.high, q.low}; }
+  APSIDES_INLINE static Duo low_half(const Quad& q) { return q.low; }
+  APSIDES_INLINE static Duo high_half(const Quad& q) { return q.high; }
 };
 
 template <>
@@ -32,57 +50,63 @@ struct Packing<OneLane> {
   using Triple = Lanes<4>;  // x, y, z, z
   using Duo = Lanes<2>;
   using Quad = Lanes<4>;
+  using Factor = Triple;
 
-  template <class T = Triple>
-  APSIDES_INLINE static T triple(V x, V y, V z) {
-    if constexpr (kWidth >= 4) {
-      return T::wrap(typename T::Raw{x.value, y.value, z.value, z.value});
-    } else {
-      return {duo(x, y), both(z)};
-    }
-  }
+  APSIDES_INLINE static Triple triple(V x, V y, V z) { return joined(duo(x, y), both(z)); }
   APSIDES_INLINE static Triple spread(V s) { return s.value; }
+  APSIDES_INLINE static Triple spread(const Factor& s) { return s; }
+  APSIDES_INLINE static Triple spread(double s) { return s; }
+  APSIDES_INLINE static Factor factor(V s) { return s.value; }
   APSIDES_INLINE static Vec3<V> unpack(const Triple& t) {
     return {t.lane(0), t.lane(1), t.lane(2)};
   }
+  APSIDES_INLINE static Duo sum_in_both(const Triple& t) {
+    const Duo xy = low_half(t);
+    return (xy + swapped(xy)) + high_half(t);
+  }
+  APSIDES_INLINE static Triple add_crosswise(const Triple& factor, const Triple& t,
+                                             const Triple& sum) {
+    return mul_add(factor, shuffled<1, 0, 3, 2>(t), sum);
+  }
+
   APSIDES_INLINE static Duo duo(V first, V second) {
     return Duo::wrap(Duo::Raw{first.value, second.value});
   }
   APSIDES_INLINE static Duo both(V s) { return s.value; }
   APSIDES_INLINE static Duo swapped(Duo d) { return duo(d.lane(1), d.lane(0)); }
   APSIDES_INLINE static V total(Duo d) { return (d + swapped(d)).lane(0); }
-  APSIDES_INLINE static Duo sum_in_both(const Triple& t) {
-    const Duo xy = low_half(t);
-    return (xy + swapped(xy)) + high_half(t);
-  }
-  template <class Q = Quad>
-  APSIDES_INLINE static Q quad(double first, double second) {
-    if constexpr (kWidth >= 4) {
-      return Q::wrap(typename Q::Raw{first, first, second, second});
-    } else {
-      return {first, second};
-    }
-  }
-  APSIDES_INLINE static Quad two_from(const Duo* duos) {
-    return Quad::load(reinterpret_cast<const double*>(duos));
-  }
-  APSIDES_INLINE static Duo folded(const Quad& q) { return low_half(q) + high_half(q); }
+  APSIDES_INLINE static V first(Duo d) { return d.lane(0); }
+  APSIDES_INLINE static V second(Duo d) { return d.lane(1); }
+
+  APSIDES_INLINE static Quad quad(const QuadOfConstants& c) { return Quad::load(c.data()); }
+  APSIDES_INLINE static void join(Duo low, Duo high, Quad& q) { q = joined(low, high); }
+  APSIDES_INLINE static Quad halves_swapped(const Quad& q) { return shuffled<2, 3, 0, 1>(q); }
+  APSIDES_INLINE static Duo low_half(const Quad& q) { return half<0>(q); }
+  APSIDES_INLINE static Duo high_half(const Quad& q) { return half<2>(q); }
 
  private:
-  template <class Q>
-  APSIDES_INLINE static Duo low_half(const Q& q) {
+  template <int first, class Q>
+  APSIDES_INLINE static Duo half(const Q& q) {
     if constexpr (kWidth >= 4) {
-      return Duo::wrap(__builtin_shufflevector(q.value, q.value, 0, 1));
+      return Duo::wrap(__builtin_shufflevector(q.value, q.value, first, first + 1));
     } else {
-      return q.low;
+      return first == 0 ? q.low : q.high;
     }
   }
-  template <class Q>
-  APSIDES_INLINE static Duo high_half(const Q& q) {
+  template <class Q = Quad>
+  APSIDES_INLINE static Q joined(Duo low, Duo high) {
     if constexpr (kWidth >= 4) {
-      return Duo::wrap(__builtin_shufflevector(q.value, q.value, 2, 3));
+      return Q::wrap(__builtin_shufflevector(low.value, high.value, 0, 1, 2, 3));
     } else {
-      return q.high;
+      return {low, high};
+    }
+  }
+  template <int a, int b, int c, int d, class Q>
+  APSIDES_INLINE static Q shuffled(const Q& q) {
+    if constexpr (kWidth >= 4) {
+      return Q::wrap(__builtin_shufflevector(q.value, q.value, a, b, c, d));
+    } else {
+      return {duo(q.lane(a), q.lane(b)), duo(q.lane(c), q.lane(d))};
     }
   }
 };

@@ -15,14 +15,18 @@ struct RotatingSeries {
   using Triple = typename Packing<V>::Triple;
   using Duo = typename Packing<V>::Duo;
 
+  struct Order {
+    Triple r, v;
+    typename Packing<V>::Quad g_and_half_square;  // g_k, then s_k / 2
+    typename Packing<V>::Factor both_g;
+
+    APSIDES_INLINE Duo g() const { return Packing<V>::low_half(g_and_half_square); }
+    APSIDES_INLINE Duo half_square() const { return Packing<V>::high_half(g_and_half_square); }
+  };
+
   Duo x, inverse_square;  // at order zero, from each body
   Triple first_term;      // what multiplies r_k in the force: g_0, with the centrifugal term
-  Triple r[kMaxOrder + 1], v[kMaxOrder + 1];
-  Duo half_squares[kMaxOrder], g[kMaxOrder];
-  V both_g[kMaxOrder];
-
-  // s_k / 2. Stored backwards, so that a convolution reads both of its series forwards.
-  APSIDES_INLINE Duo& half_square(int k) { return half_squares[kMaxOrder - 1 - k]; }
+  Order orders[kMaxOrder + 1];
 };
 
 template <class V>
@@ -49,25 +53,26 @@ class RotatingJacobian {
     V both_w[kMaxOrder];
     Triple for_diagonal[kMaxOrder], for_others[kMaxOrder], shuffled_r[kMaxOrder];
     for (int k = 0; k < order; ++k) {
-      const Vec3<V> r = Pack::unpack(step.r[k]);
+      const Vec3<V> r = Pack::unpack(step.orders[k].r);
       shuffled_r[k] = Pack::triple(r.y, r.z, r.z);
-      Duo quotient = 1.5 * step.g[k];
+      Duo quotient = 1.5 * step.orders[k].g();
       Triple pull = Pack::spread(0.0);
-      Triple diagonal = k == 0 ? step.first_term : Pack::spread(step.both_g[k]), others = pull;
+      Triple diagonal = k == 0 ? step.first_term : Pack::spread(step.orders[k].both_g),
+             others = pull;
       for (int j = 0; j < k; ++j) {
-        quotient = mul_add(w[j], step.half_square(k - j), quotient);
-        pull = mul_add(Pack::spread(both_w[j]), step.r[k - j], pull);
-        diagonal = mul_add(for_diagonal[j], step.r[k - j], diagonal);
+        quotient = mul_add(w[j], step.orders[k - j].half_square(), quotient);
+        pull = mul_add(Pack::spread(both_w[j]), step.orders[k - j].r, pull);
+        diagonal = mul_add(for_diagonal[j], step.orders[k - j].r, diagonal);
         others = mul_add(for_others[j], shuffled_r[k - j], others);
       }
       w[k] = quotient * (-2.0 * step.inverse_square);
       both_w[k] = Pack::total(w[k]);
       // The sum of w_i d_i.
       const V offset = Pack::total(w[k] * step.x);
-      const Vec3<V> u = Pack::unpack(mul_add(Pack::spread(both_w[k]), step.r[0], pull));
+      const Vec3<V> u = Pack::unpack(mul_add(Pack::spread(both_w[k]), step.orders[0].r, pull));
       for_diagonal[k] = Pack::triple(mul_add(2.0, offset, u.x), u.y, u.z);
       for_others[k] = Pack::triple(u.x + offset, u.y, u.x + offset);
-      diagonal = mul_add(for_diagonal[k], step.r[0], diagonal);
+      diagonal = mul_add(for_diagonal[k], step.orders[0].r, diagonal);
       others = mul_add(for_others[k], shuffled_r[0], others);
       APSIDES_UNROLL
       for (int i = 0; i < 3; ++i) {

@@ -6,9 +6,10 @@
 // half a convolution for the s_i, one for each g_i and one for the force.
 #pragma once
 
+#include "apsides/models/power_rule.hpp"
 #include "apsides/models/rotating_field.hpp"
 #include "apsides/models/rotating_jacobian.hpp"
-#include "apsides/taylor/expansion.hpp"
+#include "apsides/taylor/fused.hpp"
 
 namespace apsides::APSIDES_ISA {
 
@@ -17,6 +18,9 @@ class RotatingRecurrence final : public FusedRecurrence<V> {
   using Pack = Packing<V>;
   using Triple = typename Pack::Triple;
   using Duo = typename Pack::Duo;
+  using Quad = typename Pack::Quad;
+  using Factor = typename Pack::Factor;
+  using Order = typename RotatingSeries<V>::Order;
 
  public:
   explicit RotatingRecurrence(const TwoPrimaries<V>& bodies)
@@ -30,32 +34,37 @@ class RotatingRecurrence final : public FusedRecurrence<V> {
 
   void expand(const Series<V>* state, const V* low, const V& unit, int order) override {
     const Triple units = Pack::spread(unit);
-    step_.v[0] = Pack::triple(state[3][0], state[4][0], state[5][0]);
     const auto spread = [](double x) APSIDES_INLINE_LAMBDA { return Pack::spread(x); };
     const auto integrate = [&](int k, const Triple& force) APSIDES_INLINE_LAMBDA {
-      const Vec3<V> v = Pack::unpack(step_.v[k]);
-      const Triple acceleration = mul_add(coriolis_, Pack::triple(v.y, v.x, v.z), force);
-      step_.r[k + 1] = integrated(step_.v[k], k + 1, units, spread);
-      step_.v[k + 1] = integrated(acceleration, k + 1, units, spread);
+      const Triple v = step_.orders[k].v;
+      step_.orders[k + 1].r = integrated(v, k + 1, units, spread);
+      step_.orders[k + 1].v =
+          integrated(Pack::add_crosswise(coriolis_, v, force), k + 1, units, spread);
     };
+    step_.orders[0].v = Pack::triple(state[3][0], state[4][0], state[5][0]);
     integrate(0, first_force(state, low[0]));
-    for_orders<kMaxOrder - 1>(
-        order - 1, [&]<int k>() APSIDES_INLINE_LAMBDA { integrate(k, force_coefficient<k>()); });
+    const auto next = [&]<int known = 0>(int k = known) APSIDES_INLINE_LAMBDA {
+      forget_loaded_values();
+      integrate(k, force_coefficient(k));
+    };
+    // Unrolled, an ensemble's code would not stay in the instruction cache.
+    constexpr int unrolled = V::size == 1 ? kMaxOrder - 1 : 2;
+    for_orders<unrolled>(order - 1, next);
+    for (int k = unrolled + 1; k < std::min(order, kMaxOrder); ++k) next(k);
   }
 
-  void copy_orders(int first, int last, Series<V>* state) const override {
-    for (int k = first; k <= last; ++k) {
-      store(step_.r[k], state[0][k], state[1][k], state[2][k]);
-      store(step_.v[k], state[3][k], state[4][k], state[5][k]);
-    }
+  Coefficients coefficients_of(int component) const override {
+    const Triple* first = component < 3 ? &step_.orders[0].r : &step_.orders[0].v;
+    return {reinterpret_cast<const double*>(first) + component % 3 * V::size,
+            sizeof(Order) / sizeof(double)};
   }
 
   void mean_slopes(int order, const V& tau, V* slopes) override {
     const Triple taus = Pack::spread(tau);
-    Triple r = step_.r[order], v = step_.v[order];
+    Triple r = step_.orders[order].r, v = step_.orders[order].v;
     for (int k = order - 1; k >= 1; --k) {
-      r = mul_add(r, taus, step_.r[k]);
-      v = mul_add(v, taus, step_.v[k]);
+      r = mul_add(r, taus, step_.orders[k].r);
+      v = mul_add(v, taus, step_.orders[k].v);
     }
     store(r, slopes[0], slopes[1], slopes[2]);
     store(v, slopes[3], slopes[4], slopes[5]);
@@ -80,70 +89,73 @@ class RotatingRecurrence final : public FusedRecurrence<V> {
     step_.x = ((Pack::both(state[0][0]) - anchor_) - shift_) + Pack::both(x_low);
     const Duo square = mul_add(step_.x, step_.x, Pack::both(mul_add(y, y, z * z)));
     step_.inverse_square = 1.0 / square;
-    step_.g[0] = -gm_ / square / sqrt(square);
-    first_weight_ = -3.0 * step_.g[0] * step_.inverse_square;
+    const Duo g = -gm_ / square / sqrt(square);
+    Pack::join(g, 0.5 * square, step_.orders[0].g_and_half_square);
+    first_weight_ = -3.0 * g * step_.inverse_square;
     const Duo diameter = 2.0 * (a_ - 2.0 * anchor_);
     const Duo excess = mul_add(diameter, Pack::swapped(step_.x), Pack::swapped(square));
-    const Duo repulsion = select(abs(excess) < 0.25 * square,
-                                 net_repulsion(spin_, a_, square, excess), spin_ + step_.g[0]);
+    const Duo repulsion =
+        select(abs(excess) < 0.25 * square, net_repulsion(spin_, a_, square, excess), spin_ + g);
     const V in_plane = Pack::total(repulsion);
-    step_.r[0] = Pack::triple(0.0, y, z);
-    last_term_ = Pack::triple(1.0, y, z);
-    step_.first_term = Pack::triple(in_plane, in_plane, Pack::total(step_.g[0]));
-    return last_term_ *
-           Pack::triple(Pack::total(step_.x * repulsion), in_plane, Pack::total(step_.g[0]));
+    step_.orders[0].r = Pack::triple(0.0, y, z);
+    from_first_ = Pack::triple(Pack::first(step_.x), y, z);
+    from_second_ = Pack::triple(Pack::second(step_.x), y, z);
+    step_.first_term = Pack::triple(in_plane, in_plane, Pack::total(g));
+    return Pack::triple(Pack::total(step_.x * repulsion), y * in_plane, z * Pack::total(g));
   }
 
-  template <int k>
-  APSIDES_INLINE Triple force_coefficient() {
-    const auto r = [&](int j) APSIDES_INLINE_LAMBDA { return step_.r[j]; };
-    const auto r_back = [&](int j) APSIDES_INLINE_LAMBDA { return step_.r[k - j]; };
-
-    // s / 2: each product of the square once, the oldest first.
-    constexpr int middle = k / 2;
-    Triple products = r(middle) * r_back(middle);
-    if constexpr (k % 2 == 0) products = products * Pack::spread(0.5);
-    APSIDES_UNROLL
-    for (int j = middle - 1; j >= 0; --j) products = mul_add(r(j), r_back(j), products);
-    const Duo half_square =
-        mul_add(step_.x, Pack::both(Pack::unpack(step_.r[k]).x), Pack::sum_in_both(products));
-    step_.half_square(k) = half_square;
-
-    // The power rule for the exponent -3/2: s_0 g_k is the sum of (j/k - 3) g_j s_(k-j) / 2.
-    const auto weight = [](int j) { return double(j - 3 * k) / k; };
-    const auto add_term = [&](int j, const Duo& sum) APSIDES_INLINE_LAMBDA {
-      return mul_add(step_.g[j] * weight(j), step_.half_square(k - j), sum);
+  // Terms j and k - j of each convolution go together, and the newest coefficients go last.
+  APSIDES_INLINE Triple force_coefficient(int k) {
+    const Order* const start = step_.orders;
+    Order* const now = step_.orders + k;
+    Triple squares = Pack::spread(0.0), force = squares;  // squares is s / 2, by component
+    Duo power = 0.0;
+    const auto add_vectors = [&](const Order& early, const Order& late) APSIDES_INLINE_LAMBDA {
+      const Triple early_r = held_in_register(early.r), late_r = held_in_register(late.r);
+      squares = mul_add(early_r, late_r, squares);
+      force = mul_add(Pack::spread(early.both_g), late_r, force);
+      force = mul_add(Pack::spread(late.both_g), early_r, force);
     };
-    // Two terms at a time, but not the newest, which are still on their way to memory.
-    constexpr int pairs = std::max(k - 3, 0) / 2;
-    Duo sum = 0.0;
-    if constexpr (pairs > 0) {
-      const auto weighted = [&](int i) APSIDES_INLINE_LAMBDA {
-        return Pack::two_from(&step_.g[2 * i]) * Pack::quad(weight(2 * i), weight(2 * i + 1));
-      };
-      const auto halves = [&](int i) APSIDES_INLINE_LAMBDA {
-        return Pack::two_from(&step_.half_square(k - 2 * i));
-      };
-      sum = Pack::folded(add_products<1, pairs>(typename Pack::Quad(0.0), weighted, halves));
+    if (k % 2 == 0) {
+      const Order& middle = start[k / 2];
+      squares = middle.r * middle.r * Pack::spread(0.5);
+      force = Pack::spread(middle.both_g) * middle.r;
+      power = middle.g() * power_weight(1, 2) * middle.half_square();
     }
-    if constexpr (k > 3 && k % 2 == 0) sum = add_term(k - 2, sum);
-    if constexpr (k > 1) sum = add_term(1, sum);
-    if constexpr (k > 2) sum = add_term(k - 1, sum);
-    step_.g[k] = mul_add(first_weight_, half_square, sum * step_.inverse_square);
-    const V both = step_.both_g[k] = Pack::total(step_.g[k]);
+    if (k > 4) {
+      Quad powers = 0.0;
+      APSIDES_UNROLL
+      for (int j = 2; j < kMaxOrder / 2; ++j) {
+        if (2 * j >= k) break;
+        add_vectors(start[j], now[-j]);
+        powers = mul_add(start[j].g_and_half_square * Pack::quad(kPowerWeights[k][j]),
+                         Pack::halves_swapped(now[-j].g_and_half_square), powers);
+      }
+      power = power + (Pack::low_half(powers) + Pack::high_half(powers));
+    }
+    if (k > 2) {
+      add_vectors(start[1], now[-1]);
+      power = mul_add(start[1].g() * kPowerWeights[k][1][0], now[-1].half_square(), power);
+      power = mul_add(start[1].half_square() * kPowerWeights[k][1][2], now[-1].g(), power);
+    }
 
-    const auto g_both = [&](int j) APSIDES_INLINE_LAMBDA { return Pack::spread(step_.both_g[j]); };
-    const Triple older = add_products<1, k - 1>(Pack::spread(0.0), g_both, r_back);
-    return mul_add(last_term_, Pack::triple(Pack::total(step_.x * step_.g[k]), both, both),
-                   mul_add(step_.first_term, step_.r[k], older));
+    const Triple r = now->r;
+    const Duo half_square = mul_add(step_.x, Pack::both(Pack::unpack(r).x),
+                                    Pack::sum_in_both(mul_add(start->r, r, squares)));
+    const Duo g = mul_add(first_weight_, half_square, power * step_.inverse_square);
+    Pack::join(g, half_square, now->g_and_half_square);
+    const Factor first = Pack::factor(Pack::first(g)), second = Pack::factor(Pack::second(g));
+    now->both_g = first + second;
+    force = mul_add(Pack::spread(first), from_first_, mul_add(step_.first_term, r, force));
+    return mul_add(Pack::spread(second), from_second_, force);
   }
 
   const Duo a_, anchor_, shift_, gm_, spin_;  // spin_ is each body's share of omega^2
   const Triple coriolis_;
 
   RotatingSeries<V> step_;
-  Duo first_weight_;  // what multiplies s_k / 2 in g_k
-  Triple last_term_;  // what multiplies g_k in the force
+  Duo first_weight_;                 // what multiplies s_k / 2 in g_k
+  Triple from_first_, from_second_;  // the d_i, at order zero
   RotatingJacobian<V> jacobian_;
 };
 

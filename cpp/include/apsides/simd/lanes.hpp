@@ -73,6 +73,10 @@ APSIDES_INLINE V polynomial(const V& x, const std::array<double, N>& c) {
   }(std::make_index_sequence<N - 1>{});
 }
 
+// In long unrolled code a compiler keeps what it has loaded, runs out of registers, and copies the
+// values to the stack. After this it reads them from their own places again.
+APSIDES_INLINE void forget_loaded_values() { asm volatile("" ::: "memory"); }
+
 // Calls visit(i) for each set bit i.
 template <class Visit>
 APSIDES_INLINE void for_each_lane(std::uint64_t bits, Visit&& visit) {

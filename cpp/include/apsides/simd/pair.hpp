@@ -63,6 +63,7 @@ struct Pair {
   APSIDES_PAIR_BINARY(V, operator*, V)
   APSIDES_PAIR_BINARY(V, operator/, V)
   APSIDES_PAIR_UNARY(V, operator-, V)
+  APSIDES_PAIR_UNARY(V, held_in_register, V)
   APSIDES_PAIR_UNARY(V, sqrt, V)
   APSIDES_PAIR_UNARY(V, abs, V)
   APSIDES_PAIR_BINARY(V, min, V)

@@ -24,6 +24,9 @@ struct Vec3 {
   APSIDES_INLINE friend Vec3 mul_add(const V& s, const Vec3& a, const Vec3& b) {
     return {mul_add(s, a.x, b.x), mul_add(s, a.y, b.y), mul_add(s, a.z, b.z)};
   }
+  APSIDES_INLINE friend Vec3 held_in_register(const Vec3& a) {
+    return {held_in_register(a.x), held_in_register(a.y), held_in_register(a.z)};
+  }
   // Component by component.
   APSIDES_INLINE friend Vec3 operator/(const Vec3& a, const Vec3& b) {
     return {a.x / b.x, a.y / b.y, a.z / b.z};

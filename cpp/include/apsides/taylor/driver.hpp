@@ -79,7 +79,9 @@ class Driver {
       while (sampler_.write_next(tau, moving) && tick()) visited = false;
     }
     if (!visited) expansion_.visit(tau);
-    for (int i = 0; i < dim_; ++i) moving = moving & is_finite(expansion_.point.values[i]);
+    for (int i = 0; i < dim_; ++i) {
+      moving = moving & (abs(expansion_.point.values[i]) < problem_.program.largest_state);
+    }
 
     if (problem_.dense) {
       for_each_lane(lane_bits(moving), [&](int lane) {
@@ -155,7 +157,7 @@ class Driver {
       problem_.steps[row] = 0;
       problem_.stopped_by[row] = -1;
       sampler_.clear(row);
-      if (!std::isfinite(span) || !all_finite(state, dim_) ||
+      if (!std::isfinite(span) || !is_in_range(state) ||
           !all_finite(problem_.parameters[row], problem_.program.tape.parameters)) {
         problem_.status[row] = Status::invalid;
         problem_.time[row] = kNaN;
@@ -199,6 +201,13 @@ class Driver {
   }
 
   double* transition_of(std::size_t row) const { return problem_.transition + row * dim_ * dim_; }
+
+  bool is_in_range(const double* state) const {
+    double size = 0;
+    for (int i = 0; i < dim_; ++i) size = std::max(size, std::abs(state[i]));
+    return all_finite(state, dim_) && size < problem_.program.largest_state &&
+           (size == 0 || size >= problem_.program.smallest_start);
+  }
 
   static bool all_finite(const double* values, int count) {
     return std::all_of(values, values + count, [](double x) { return std::isfinite(x); });

@@ -3,33 +3,12 @@
 
 #include <memory>
 
+#include "apsides/taylor/fused.hpp"
 #include "apsides/taylor/step_rule.hpp"
 #include "apsides/taylor/tape_series.hpp"
 #include "apsides/taylor/tape_values.hpp"
 
 namespace apsides::APSIDES_ISA {
-
-// A hand-written recurrence for bodies of six components each: position, then velocity.
-template <class V>
-class FusedRecurrence {
- public:
-  virtual ~FusedRecurrence() = default;
-  // Finds orders 1 to `order` of the state from order zero and its compensation `low`. They stay
-  // in the recurrence's own layout, as most steps need few of them outside it.
-  virtual void expand(const Series<V>* state, const V* low, const V& unit, int order) = 0;
-  virtual void copy_orders(int first, int last, Series<V>* state) const = 0;
-  // As in series.hpp.
-  virtual void mean_slopes(int order, const V& tau, V* slopes) = 0;
-  // What rounding took from each component's change, in the last call of mean_slopes; or null.
-  virtual const V* rounding_of_step(const V& /*tau*/, const V& /*unit*/, const V* /*low*/) {
-    return nullptr;
-  }
-
-  // For transition matrices: the terms, and the series of the slots that they name. A model
-  // without these gets its matrices from the tape.
-  virtual std::vector<JacobianTerm> jacobian_terms() const { return {}; }
-  virtual const Series<V>* expand_jacobian(int /*order*/) { return nullptr; }
-};
 
 template <class V>
 class Expansion {
@@ -50,6 +29,13 @@ class Expansion {
       const bool saturates = step.op == Op::exp || step.op == Op::expm1 || step.op == Op::tanh;
       if (saturates) exponents_.push_back(step.a);
     }
+    for (int i = 0; fused_ && i < tape.dim; ++i)
+      sources_.push_back({fused_->coefficients_of(i), false});
+    const auto watch = [&](int slot) {
+      if (slot < std::ssize(sources_)) sources_[slot].is_watched = true;
+    };
+    for (const Instruction& step : tape.values) watch(step.a), watch(step.b), watch(step.base);
+    for (const int slot : tape.events) watch(slot);
   }
 
   const Tape& tape;
@@ -82,8 +68,7 @@ class Expansion {
   void expand(bool whole) {
     if (fused_) {
       fused_->expand(state_series(), low_.data(), unit, rule.order);
-      fused_->copy_orders(rule.order - 1, rule.order, state_series());
-      fused_->copy_orders(1, whole || !tape.events.empty() ? rule.order - 2 : 1, state_series());
+      copy_from_fused(whole);
       if (tape.events.empty()) return;
     }
     visit_start();
@@ -165,7 +150,7 @@ class Expansion {
 
   // Moves the start to tau, which must be the last point visited.
   void advance(const V& tau, const Mask& moving) {
-    const V* lost = fused_ ? fused_->rounding_of_step(tau, unit, low_.data()) : nullptr;
+    const V* lost = fused_ ? fused_->rounding_of_step(tau) : nullptr;
     for (int i = 0; i < tape.dim; ++i) {
       V& start = state_series()[i][0];
       const auto sum = two_sum(start, mul_add(tau, slopes_[i], low_[i]));
@@ -177,7 +162,28 @@ class Expansion {
   }
 
  private:
+  struct Source {
+    Coefficients coefficients;
+    bool is_watched;  // by an event
+  };
+
   Series<V>* state_series() { return series_.slots(); }
+
+  // The step rule reads only the first order and the last two.
+  void copy_from_fused(bool whole) {
+    const int order = rule.order;
+    Series<V>* target = state_series();
+    for (const auto [from, is_watched] : sources_) {
+      const auto copy = [&, from = from](int k) APSIDES_INLINE_LAMBDA {
+        (*target)[k] = V::load(from.first + k * from.stride);
+      };
+      copy(1), copy(order - 1), copy(order);
+      if (whole || is_watched) {
+        for (int k = 2; k < order - 1; ++k) copy(k);
+      }
+      ++target;
+    }
+  }
 
   template <bool with_errors>
   Mask mismatched(const V& tau) const {
@@ -214,6 +220,7 @@ class Expansion {
 
   TapeSeries<V> series_;
   std::unique_ptr<FusedRecurrence<V>> fused_;
+  std::vector<Source> sources_;  // of each component, if the recurrence is fused
   std::vector<V> low_, slopes_, rates_;
   std::vector<int> exponents_;  // slots
 };

@@ -37,6 +37,8 @@ struct Program {
   std::vector<double> constants;  // of a fused recurrence
   Tape tape;
   std::vector<EventRule> events;
+  // Of a state's largest component. Outside these, forces or event functions could underflow.
+  double smallest_start, largest_state;
 };
 
 struct Problem {

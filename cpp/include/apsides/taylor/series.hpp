@@ -27,12 +27,18 @@ APSIDES_INLINE void for_orders(int last, Body&& body) {
   }(std::make_integer_sequence<int, most>{});
 }
 
+inline constexpr auto kInverses = [] {
+  std::array<double, kMaxOrder + 1> inverses{};
+  for (int n = 1; n <= kMaxOrder; ++n) inverses[n] = 1.0 / n;
+  return inverses;
+}();
+
 // Order n of a series, from order n - 1 of its derivative. A rounded 1/3 errs the same way in
 // every step and would make the energy drift, so the low orders are divided without bias.
 template <class T>
 APSIDES_INLINE T integrated(const T& rate, int n, const T& unit, const auto& spread) {
-  const double inverse = 1.0 / n;
-  if (n != 3 && n != 5 && n != 6) return rate * (unit * spread(inverse));
+  const double inverse = kInverses[n];
+  if (n > 6 || n == 4 || n < 3) return rate * (unit * spread(inverse));
   if constexpr (kHasFma) {
     const double rest = raw::mul_add(-inverse, 1.0 * n, 1.0) * inverse;
     return mul_add(rate, unit * spread(inverse), rate * (unit * spread(rest)));
@@ -50,17 +56,6 @@ APSIDES_INLINE V integrated(const V& rate, int n, const V& unit) {
 constexpr int middle_out(int i, int first, int last) {
   const int from_end = last - first - i;
   return from_end % 2 == 0 ? first + from_end / 2 : last - from_end / 2;
-}
-
-// sum + the sum over j = first..last of left(j) right(j), in one chain.
-template <int first, int last, class T, class Left, class Right>
-APSIDES_INLINE T add_products(T sum, Left&& left, Right&& right) {
-  APSIDES_UNROLL
-  for (int i = 0; i <= last - first; ++i) {
-    const int j = middle_out(i, first, last);
-    sum = mul_add(left(j), right(j), sum);
-  }
-  return sum;
 }
 
 // The sum over j = first..last of left(j) right(j), in two chains: for sums that run alone.

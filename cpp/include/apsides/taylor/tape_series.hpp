@@ -1,8 +1,9 @@
-// Runs a tape on Taylor series, one order at a time.
+// Runs a tape on Taylor series.
 //
 // The recurrences are those of Jorba and Zou 2005, Exp. Math. 14, 99, proposition 2.1.
 #pragma once
 
+#include <algorithm>
 #include <vector>
 
 #include "apsides/taylor/series.hpp"
@@ -21,6 +22,9 @@ class TapeSeries {
                           is_power ? &tape.power_weights[step.b] : nullptr, 0.0});
     }
     for (const int slot : tape.derivatives) derivatives_.push_back(&slots_[slot]);
+    is_polynomial_of_known_series_ =
+        derivatives_.empty() && std::all_of(program_.begin(), program_.end(),
+                                            [](const Step& step) { return step.op <= Op::square; });
   }
 
   Series<V>* slots() { return slots_.data(); }
@@ -31,6 +35,10 @@ class TapeSeries {
   void expand(const std::vector<V>& values, const V& unit, int order, int last) {
     for (int slot = 0; slot < tape_.slots; ++slot) slots_[slot][0] = values[slot];
     slots_[tape_.time_slot()][1] = unit;
+    if (is_polynomial_of_known_series_) {
+      for (const Step& step : program_) run_all_orders(step, last);
+      return;
+    }
     for (Step& step : program_) {
       if (step.op == Op::power) step.inverse = 1.0 / (*step.a)[0];
       if (step.op == Op::quotient) step.inverse = 1.0 / (*step.b)[0];
@@ -58,12 +66,32 @@ class TapeSeries {
 
   template <int k>
   [[gnu::noinline]] void run_order() {
-    for (const Step& step : program_) (*step.out)[k] = coefficient<k>(step);
+    for (const Step& step : program_) (*step.out)[k] = coefficient<k>(step, *step.a);
+  }
+
+  // Ready-made events on a fused recurrence go this way: each operand is loaded once a step.
+  [[gnu::noinline]] static void run_all_orders(const Step& step, int last) {
+    const auto run = [&](Op op, const Series<V>& a) APSIDES_INLINE_LAMBDA {
+      Step known = step;
+      known.op = op;
+      for_orders<kMaxOrder>(
+          last, [&]<int k>() APSIDES_INLINE_LAMBDA { (*known.out)[k] = coefficient<k>(known, a); });
+    };
+    switch (step.op) {
+      case Op::linear: return run(Op::linear, *step.a);
+      case Op::scaled: return run(Op::scaled, *step.a);
+      case Op::product: return run(Op::product, *step.a);
+      default: break;
+    }
+    Series<V> in_registers;
+    APSIDES_UNROLL
+    for (int k = 0; k <= kMaxOrder; ++k) in_registers[k] = (*step.a)[k];
+    run(Op::square, in_registers);
   }
 
   template <int k>
-  APSIDES_INLINE static V coefficient(const Step& step) {
-    const Series<V>&a = *step.a, &out = *step.out;
+  APSIDES_INLINE static V coefficient(const Step& step, const Series<V>& a) {
+    const Series<V>& out = *step.out;
     const auto forward = [](const Series<V>& s) {
       return [&s](int j) APSIDES_INLINE_LAMBDA { return s[j]; };
     };
@@ -94,6 +122,7 @@ class TapeSeries {
   std::vector<Series<V>> slots_;
   std::vector<Step> program_;
   std::vector<const Series<V>*> derivatives_;
+  bool is_polynomial_of_known_series_;
   const Tape& tape_;
 };
 

@@ -7,34 +7,9 @@
 #pragma once
 
 #include "apsides/kepler/mean_anomaly.hpp"
-#include "apsides/simd/vec3.hpp"
+#include "apsides/twobody/units.hpp"
 
 namespace apsides::APSIDES_ISA {
-
-// Powers of two for length and speed. In them a problem's numbers are near 1, and none is rounded.
-template <class V>
-struct Units {
-  V length, per_length, speed, per_speed;
-
-  APSIDES_INLINE Units(const V& log2_length, const V& gm, const V& log2_speed = kLog2OfZero) {
-    const V for_length = safe_exponent(log2_length);
-    const V for_speed = safe_exponent(max(log2_speed, 0.5 * (rough_log2(gm) - for_length)));
-    length = rough_exp2(for_length);
-    per_length = rough_exp2(-for_length);
-    speed = rough_exp2(for_speed);
-    per_speed = rough_exp2(-for_speed);
-  }
-  APSIDES_INLINE Units(const State<V>& state, const V& gm)
-      : Units(rough_log2(largest_component(state.r)), gm, rough_log2(largest_component(state.v))) {}
-
-  APSIDES_INLINE V scaled_gm(const V& gm) const { return gm * per_speed * per_length * per_speed; }
-  APSIDES_INLINE V scaled_time(const V& t) const { return t * (speed * per_length); }
-  APSIDES_INLINE V plain_time(const V& t) const { return t * (length * per_speed); }
-  APSIDES_INLINE State<V> scaled(const State<V>& s) const {
-    return {per_length * s.r, per_speed * s.v};
-  }
-  APSIDES_INLINE State<V> plain(const State<V>& s) const { return {length * s.r, speed * s.v}; }
-};
 
 // A parabola is flown as a hyperbola with this beta, which no double can tell from it.
 inline constexpr double kParabolicBeta = -0x1p-160;

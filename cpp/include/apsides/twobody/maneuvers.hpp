@@ -2,7 +2,7 @@
 #pragma once
 
 #include "apsides/simd/circular.hpp"
-#include "apsides/simd/vec3.hpp"
+#include "apsides/twobody/units.hpp"
 
 namespace apsides::APSIDES_ISA {
 
@@ -21,12 +21,19 @@ APSIDES_INLINE V half_period(const V& one_apsis, const V& other_apsis, const V& 
   return kPi * a * (sqrt(a) / sqrt(gm));
 }
 
+// r v^2 and |gm|, in a unit in which neither overflows.
+template <class V>
+APSIDES_INLINE std::array<V, 2> inertia_and_pull(const V& r, const V& v, const V& gm) {
+  const Units<V> units(rough_log2(r), gm, rough_log2(v));
+  const V speed = v * units.per_speed;
+  return {r * units.per_length * speed * speed, abs(units.scaled_gm(gm))};
+}
+
 // cot(|chi| / 2) = b v^2 / |gm|, and chi has the sign of gm.
 template <class V>
 APSIDES_INLINE V deflection_angle(const V& b, const V& v_inf, const V& gm) {
-  const V cotangent = min(select(b == 0.0, 0.0, b * (v_inf / abs(gm)) * v_inf), 0x1p1000);
-  const V angle = select(cotangent < 0x1p1000, 2.0 * atan2(V(1.0), cotangent),
-                         2.0 * (abs(gm) / v_inf / b / v_inf));
+  const auto [inertia, pull] = inertia_and_pull(b, v_inf, gm);
+  const V angle = select(min(b, v_inf) == 0.0, kPi, 2.0 * atan2(pull, inertia));
   return select(gm == 0.0, 0.0, times_sign(angle, gm));
 }
 
