@@ -26,23 +26,27 @@ PICTURE = "work_precision.png"
 def w1() -> None:
     model, start = outer_solar_system()
     system, flat = heyoka.model.nbody(5, masses=model.gm), start.ravel()
-    long = np.longdouble
+    long, identity = np.longdouble, np.eye(5)
     exact = heyoka.taylor_adaptive(system, flat.astype(long), fp_type=long, compact_mode=True)
     exact.propagate_until(long(YEARS))
 
     def ours(tol: float) -> Any:
         return ap.integrate(model, start, YEARS, tol=tol).final_state
 
+    def derivative(t: float, y: Any) -> Any:
+        state = y.reshape(5, 6)
+        d = state[None, :, :3] - state[:, None, :3]
+        pull = model.gm * (np.einsum("ijk,ijk->ij", d, d) + identity) ** -1.5
+        return np.hstack([state[:, 3:], np.einsum("ij,ijk->ik", pull, d)]).ravel()
+
     def dop853(tol: float) -> Any:
-        return solve_ivp(model.rhs, (0, YEARS), flat, "DOP853", rtol=tol, atol=tol).y[:, -1]
+        return solve_ivp(derivative, (0, YEARS), flat, "DOP853", rtol=tol, atol=tol).y[:, -1]
 
     entrants: dict[str, list[Callable[[], Any]]] = {
         "apsides": [partial(ours, tol) for tol in TOLERANCES],
         "heyoka": [Single(system, flat, YEARS, tol=tol) for tol in TOLERANCES],
-        "REBOUND IAS15": [
-            partial(ias15, model, start, YEARS, 10.0**-n) for n in (2, 3, 4, 5, 7, 9)
-        ],
-        "SciPy DOP853": [partial(dop853, tol) for tol in (1e-8, 1e-10, 1e-12, 3e-14)],
+        "REBOUND IAS15": [partial(ias15, model, start, YEARS, 10.0**-n) for n in (3, 4, 5, 7, 9)],
+        "SciPy DOP853": [partial(dop853, tol) for tol in (1e-8, 1e-11, 3e-14)],
     }
     times = iter(best_times([run for runs in entrants.values() for run in runs]))
     figure = Figure(figsize=(6.5, 4.2), dpi=110, layout="constrained")

@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <list>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "bindings/bindings.hpp"
@@ -18,6 +19,7 @@ struct UfuncRecord {
   std::vector<char> types;
   PyUFuncGenericFunction loop;
   void* loop_data;
+  vectorcallfunc numpys_call;
 };
 
 // In reduce and accumulate, each row reads what the row before it wrote.
@@ -72,25 +74,59 @@ void loop(char** data, const npy_intp* rows, const npy_intp* strides, void* reco
   }
 }
 
+PyObject* numpy_scalar(double value) {
+  PyObject* scalar = PyArrayScalar_New(Double);
+  if (scalar != nullptr) PyArrayScalar_ASSIGN(scalar, Double, value);
+  return scalar;
+}
+
+// A call on plain floats skips NumPy's arrays, which would be most of its cost. Any other call,
+// and any bad row, is NumPy's own.
+PyObject* call(PyObject* ufunc, PyObject* const* arguments, std::size_t count, PyObject* keywords) {
+  const auto& record = *static_cast<UfuncRecord*>(reinterpret_cast<PyUFuncObject*>(ufunc)->data[0]);
+  const RowKernel& kernel = find_row_kernel(record.name);
+  const auto is_float = [](PyObject* x) {
+    return PyFloat_CheckExact(x) || Py_IS_TYPE(x, &PyDoubleArrType_Type);
+  };
+  if (keywords != nullptr || PyVectorcall_NARGS(count) != kernel.inputs ||
+      !std::all_of(arguments, arguments + kernel.inputs, is_float)) {
+    return record.numpys_call(ufunc, arguments, count, keywords);
+  }
+  double values[kMostOperands];
+  std::transform(arguments, arguments + kernel.inputs, values, PyFloat_AsDouble);
+  if (const KeepFloatFlags flags; run_row(kernel, values).any()) {
+    return record.numpys_call(ufunc, arguments, count, keywords);
+  }
+  const double* results = values + kernel.inputs;
+  if (kernel.outputs == 1) return numpy_scalar(results[0]);
+  PyObject* tuple = PyTuple_New(kernel.outputs);
+  for (int i = 0; tuple != nullptr && i < kernel.outputs; ++i) {
+    PyObject* scalar = numpy_scalar(results[i]);
+    if (scalar == nullptr || PyTuple_SetItem(tuple, i, scalar) < 0) Py_CLEAR(tuple);
+  }
+  return tuple;
+}
+
 py::object make_ufunc(const std::string& name, const std::string& doc) {
   const RowKernel& kernel = find_row_kernel(name);
   const int operands = kernel.inputs + kernel.outputs;
   if (operands > kMostOperands) throw py::value_error(name + " has too many columns for a ufunc");
   static auto& records = *new std::list<UfuncRecord>;
   auto& record = records.emplace_back(
-      UfuncRecord{name, doc, std::vector<char>(operands, NPY_DOUBLE), loop, {}});
+      UfuncRecord{name, doc, std::vector<char>(operands, NPY_DOUBLE), loop, {}, {}});
   record.loop_data = &record;
   PyObject* ufunc = PyUFunc_FromFuncAndData(&record.loop, &record.loop_data, record.types.data(), 1,
                                             kernel.inputs, kernel.outputs, PyUFunc_None,
                                             record.name.c_str(), record.doc.c_str(), 0);
   if (ufunc == nullptr) throw py::error_already_set();
+  record.numpys_call = std::exchange(reinterpret_cast<PyUFuncObject*>(ufunc)->vectorcall, call);
   return py::reinterpret_steal<py::object>(ufunc);
 }
 
 }  // namespace
 
 void bind_ufuncs(py::module_& module) {
-  if (_import_umath() < 0) throw py::error_already_set();
+  if (_import_array() < 0 || _import_umath() < 0) throw py::error_already_set();
   module.def("make_ufunc", make_ufunc);
 }
 

@@ -125,6 +125,14 @@ const RowKernel& find_row_kernel(std::string_view name) {
   throw std::invalid_argument("unknown kernel " + std::string(name));
 }
 
+Faults run_row(const RowKernel& kernel, double* values) {
+  double* columns[kMostColumns];
+  std::iota(columns, columns + kernel.inputs + kernel.outputs, values);
+  Faults faults;
+  kernel.run(columns, columns + kernel.inputs, 1, 0, faults);
+  return faults;
+}
+
 Faults run_rows(const RowKernel& kernel, std::span<const std::ptrdiff_t> shape,
                 std::span<const StridedColumn> columns, const std::function<void()>& poll) {
   if (columns.size() != static_cast<std::size_t>(kernel.inputs + kernel.outputs) ||

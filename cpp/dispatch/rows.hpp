@@ -49,6 +49,9 @@ struct StridedColumn {
 // What a thread takes at a time: tens to hundreds of microseconds of work.
 inline constexpr std::ptrdiff_t kRowsOnOneThread = 4096;
 
+// One row, whose `values` are its inputs and then room for its outputs.
+Faults run_row(const RowKernel& kernel, double* values);
+
 // `columns` holds the kernel's inputs, then its outputs.
 Faults run_rows(const RowKernel& kernel, std::span<const std::ptrdiff_t> shape,
                 std::span<const StridedColumn> columns, const std::function<void()>& poll = {});

@@ -41,3 +41,15 @@ def test_out_may_overlap_any_input(name, size, threads):
         ufunc(*given, out=tuple(out))
         wrong = sum(map(np.count_nonzero, map(np.not_equal, out, expected)))
         assert wrong == 0, f"input {i}, output {j}: {overlap}"
+
+
+@pytest.mark.parametrize("name", UFUNCS)
+@pytest.mark.parametrize("kind", [float, np.float64])
+def test_plain_floats_give_what_arrays_give(name, kind):
+    ufunc = getattr(ap, name)
+    for given in itertools.product([-0.0, 0.3, 1, 2.5, 1e300, np.nan], repeat=ufunc.nin):
+        with np.errstate(invalid="ignore"):
+            found, expected = ufunc(*map(kind, given)), ufunc(*map(np.array, given))
+        assert repr(found) == repr(expected)
+    with np.errstate(invalid="raise"), pytest.raises(FloatingPointError):
+        ufunc(*[kind("inf")] * ufunc.nin)

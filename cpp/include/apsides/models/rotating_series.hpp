@@ -44,7 +44,7 @@ class RotatingRecurrence final : public FusedRecurrence<V> {
     step_.orders[0].v = Pack::triple(state[3][0], state[4][0], state[5][0]);
     integrate(0, first_force(state, low[0]));
     const auto next = [&]<int known = 0>(int k = known) APSIDES_INLINE_LAMBDA {
-      forget_loaded_values();
+      if constexpr (V::size > 1 || kWidth < 8) forget_loaded_values();  // else 32 registers do
       integrate(k, force_coefficient(k));
     };
     // Unrolled, an ensemble's code would not stay in the instruction cache.
