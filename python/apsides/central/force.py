@@ -9,23 +9,30 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arguments import SIZE_DECADES, Floats, floats, states
-from ..bad_rows import finite_rows
+from ..bad_rows import map_rows
 from ..models.base import Model
 from ..tracing.derivatives import gradients
 from ..tracing.graph import ZERO, constant
 from ..tracing.recording import Inputs, Recording, record
 from ..tracing.signature import name_of
 from ..tracing.tracer import Tracer
-from .profile import ROUNDING, Profile, profile_of
+from .fate import fates
+from .profile import Profile, profile_of
 from .quadrature import deflection, over_half_orbit
-from .regions import BEYOND, UNDERFLOW, Problems, allowed_region, circular_radius
+from .regions import (
+    BEYOND,
+    OUTSIDE,
+    OVERFLOW,
+    UNDERFLOW,
+    Problems,
+    allowed_region,
+    circular_radius,
+    problems_at,
+)
 from .rowwise import by_row
 
 _Result = tuple[Floats, Problems]
-_FATES = np.array(["bound", "escapes", "plunges", "invalid"])
 _UNCONVERGED = "the integral does not converge, as at the top of a barrier"
-_OVERFLOW = "the energy overflows; choose other units"
-_OUTSIDE = "outside r_range, or where the potential overflows"
 
 
 class CentralForce(Model):
@@ -78,21 +85,17 @@ class CentralForce(Model):
 
     def energy(self, state: ArrayLike) -> Any:
         """v**2 / 2 + U, of states (..., 6)."""
-        state = states("state", state)
-        with np.errstate(all="ignore"):
+
+        def formula(state: Floats) -> Any:
             r, speed = np.hypot.reduce(state[..., :3], -1), np.hypot.reduce(state[..., 3:], -1)
-            return finite_rows(
-                "energy", self._profile().at(np.asarray(r))[0] + speed**2 / 2, state, 1
-            )
+            return self._profile().at(np.asarray(r))[0] + speed**2 / 2
+
+        return map_rows("energy", formula, states("state", state), 1)
 
     def angular_momentum(self, state: ArrayLike) -> Floats:
         """The vector r x v, (..., 3), of states (..., 6)."""
         state = states("state", state)
-        with np.errstate(all="ignore"):
-            h: Floats = finite_rows(
-                "angular_momentum", np.cross(state[..., :3], state[..., 3:]), state, 1
-            )
-        return h
+        return map_rows("angular_momentum", lambda s: np.cross(s[..., :3], s[..., 3:]), state, 1)
 
     def circular_radius(self, h: ArrayLike, *, near: ArrayLike | None = None) -> Any:
         """Of the circular orbit nearest `near`; else of the only stable one, or the only one.
@@ -115,7 +118,7 @@ class CentralForce(Model):
         def formula(r: Floats) -> _Result:
             stiffness = self._profile().stiffness(r)
             return np.sqrt(stiffness) / r, {
-                **self._problems_at(r),
+                **problems_at(self._profile(), r),
                 "the force repels, so there is no circular orbit": self._profile().at(r)[1] < 0,
                 "the circular orbit is unstable": stiffness < 0,
             }
@@ -131,7 +134,9 @@ class CentralForce(Model):
 
         def formula(r: Floats) -> _Result:
             profile = self._profile()
-            return np.minimum(profile.stiffness(r), profile.at(r)[1]), self._problems_at(r)
+            return np.minimum(profile.stiffness(r), profile.at(r)[1]), problems_at(
+                self._profile(), r
+            )
 
         return by_row("is_stable", formula, r=r) > 0
 
@@ -189,9 +194,9 @@ class CentralForce(Model):
             angle = np.where(b == 0, -np.pi, deflection(profile, energy, h, region.inner))
             return angle, {
                 "b is negative, or v_inf is not positive": (b < 0) | (v_inf <= 0),
-                f"b is {_OUTSIDE}": (b > 0) & profile.is_outside(b),
+                f"b is {OUTSIDE}": (b > 0) & profile.is_outside(b),
                 "the potential does not level off at infinity": np.isnan(energy),
-                _OVERFLOW: np.isinf(energy),
+                OVERFLOW: np.isinf(energy),
                 UNDERFLOW: profile.underflows(region.inner, v_inf),
                 BEYOND: ~(region.inner < profile.edges[-1]),
                 "the body reaches the centre": region.inner == 0,
@@ -208,39 +213,7 @@ class CentralForce(Model):
         >>> print(ap.PowerLaw(1, -3).fate([[1, 0, 0, 0, 0.9, 0], [1, 0, 0, 0, 1.1, 0]]))
         ['plunges' 'escapes']
         """
-
-        def formula(r: Floats, outward: Floats, across: Floats) -> _Result:
-            profile, speed_squared = self._profile(), outward**2 + across**2
-            potential, pull, _ = profile.at(r)
-            region = allowed_region(
-                profile, potential + speed_squared / 2, r * across, r, holds_near=True
-            )
-            is_open = np.isinf(region.outer)
-            is_level = np.abs(outward) <= ROUNDING * across
-            circles = is_level & (np.abs(pull - across**2) <= ROUNDING * np.abs(pull))
-            leaves = np.where(is_level, across**2 > pull, outward > 0)
-            inner_pulls = profile.at(profile.edges[0] * np.array([1.0, 10.0]))[1]
-            is_pit = (across > 0) | (inner_pulls[0] > max(inner_pulls[1], 0) * (1 + 1e-9))
-            plunges = (region.inner == 0) & is_pit & ~(is_open & leaves)
-            is_settled = circles | (is_open & leaves) | self._has_exact_tails
-            return np.select([circles, plunges, is_open], [0.0, 2.0, 1.0], 0.0), {
-                **self._problems_at(r, np.hypot(outward, across)),
-                _OVERFLOW: np.isinf(speed_squared),
-                BEYOND: region.problems[BEYOND] & ~is_settled,
-            }
-
-        state = states("state", state)
-        with np.errstate(all="ignore"):
-            r = np.hypot.reduce(state[..., :3], axis=-1)
-            usable = (np.isfinite(state).all(axis=-1) & (r > 0))[..., None]
-            direction = np.where(usable, state[..., :3] / r[..., None], 1.0)
-            velocity = np.where(usable, state[..., 3:], np.abs(state).max(axis=-1, keepdims=True))
-            outward = np.sum(direction * velocity, axis=-1)
-            across = np.hypot.reduce(
-                np.cross(direction, np.nan_to_num(velocity, posinf=0)), axis=-1
-            )
-        codes = by_row("fate", formula, r=r, outward=outward, across=across)
-        return _FATES[np.nan_to_num(codes, nan=3).astype(int)]
+        return fates(self._profile(), states("state", state), self._has_exact_tails)
 
     def _over_half_orbit(
         self, call: str, energy: ArrayLike, h: ArrayLike, near: ArrayLike | None
@@ -261,10 +234,6 @@ class CentralForce(Model):
 
     def _profile(self) -> Profile:
         return profile_of(self._potential, self.r_range, self._factor)
-
-    def _problems_at(self, r: Floats, speed: Floats | float = 0.0) -> Problems:
-        profile = self._profile()
-        return {f"r is {_OUTSIDE}": profile.is_outside(r), UNDERFLOW: profile.underflows(r, speed)}
 
     def _potential_at_infinity(self, v_inf: Floats) -> Floats:
         """NaN unless its slope at the end of the range is lost beside the energy."""

@@ -16,6 +16,12 @@ Problems = dict[str, Mask]
 
 BEYOND = "a turning point lies beyond r_range"
 UNDERFLOW = "the force underflows; choose other units"
+OVERFLOW = "the energy overflows; choose other units"
+OUTSIDE = "outside r_range, or where the potential overflows"
+
+
+def problems_at(profile: Profile, r: Floats, speed: Floats | float = 0.0) -> Problems:
+    return {f"r is {OUTSIDE}": profile.is_outside(r), UNDERFLOW: profile.underflows(r, speed)}
 
 
 def circular_orbits(profile: Profile, h: Floats) -> tuple[Floats, Mask]:

@@ -30,6 +30,7 @@ from .dense import DenseOutput
 from .event import Event
 from .program import compiled
 from .progress import Progress, ProgressOption
+from .sampling import even_times, sampling
 from .solution import EventHits, Solution
 from .spread import spread
 
@@ -114,7 +115,7 @@ def integrate(
         shape = common_shape({"state": shape, "t": t.shape, "t0": t0.shape})
     if parameter_count or type(args) is not tuple or args:
         shape, parameters = _parameters(as_args(args), parameter_count, shape)
-    grid, count = _sampling(t_eval, samples)
+    grid, count = sampling(t_eval, samples)
     if shape or count:
         dim = math.prod(state_shape)
         numbers = 3 + dim * (1 + count + dim * stm) + count
@@ -127,7 +128,7 @@ def integrate(
             return spread(
                 executor, functools.partial(_fly_chunk, model, options), shape, per_row, report
             )
-    times = grid if samples is None else _even_times(count, t0, t, shape)
+    times = grid if samples is None else even_times(count, t0, t, shape)
 
     with Progress(progress, shape) as report:
         results = _core.integrate(
@@ -219,34 +220,6 @@ def _as_events(events: Event | Iterable[Event]) -> tuple[Event, ...]:
         if not isinstance(event, Event):
             raise TypeError(f"events must hold Event objects, as in ap.Event(g); got {event!r}")
     return listed
-
-
-def _sampling(t_eval: ArrayLike | None, samples: int | None) -> tuple[Floats | None, int]:
-    """The grid of `t_eval`, if any, and the number of samples of each trajectory."""
-    if t_eval is None:
-        return None, 0 if samples is None else whole_number("samples", samples, least=2)
-    if samples is not None:
-        raise ValueError("give t_eval or samples, not both")
-    grid = np.array(floats("t_eval", t_eval))
-    if grid.ndim != 1:
-        raise ValueError(f"t_eval must be one grid of shape (n,); got shape {grid.shape}")
-    if not np.isfinite(grid).all():
-        raise ValueError(f"t_eval must be finite; got {grid[~np.isfinite(grid)][0]}")
-    if not ((grid[1:] >= grid[:-1]).all() or (grid[1:] <= grid[:-1]).all()):
-        raise ValueError(f"t_eval must be sorted, rising or falling; got {grid}")
-    return grid, len(grid)
-
-
-def _even_times(count: int, t0: Floats, t: Floats, shape: Shape) -> Floats:
-    if t0.size == t.size == 1:
-        t0, t, shape = t0.reshape(()), t.reshape(()), ()
-    # np.linspace changes its formula for all rows when one row has no length.
-    with np.errstate(invalid="ignore", over="ignore", under="ignore"):
-        times = np.empty((*shape, count))
-        np.multiply(np.arange(count), ((t - t0) / (count - 1))[..., None], out=times)
-        times += t0[..., None]
-    times[..., -1] = t
-    return times
 
 
 def _hits(index: np.typing.NDArray[np.int64], values: Floats, state_shape: Shape) -> EventHits:

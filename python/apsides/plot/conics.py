@@ -70,7 +70,7 @@ def orbits(
     mark_origin(ax)
     for row, text in enumerate(texts):
         if text and valid[row]:
-            write_beside(ax, text, x[row], y[row])
+            write_beside(ax, text, x[row], y[row], left=x[row] > 0 and len(text) > 12)
     if extent is not None:
         frame_view(ax, -extent, extent, -extent, extent)
     return ax

@@ -1,0 +1,36 @@
+"""The times of `t_eval` and `samples`."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arguments import Floats, Shape, floats, whole_number
+
+
+def sampling(t_eval: ArrayLike | None, samples: int | None) -> tuple[Floats | None, int]:
+    """The grid of `t_eval`, if any, and the number of samples of each trajectory."""
+    if t_eval is None:
+        return None, 0 if samples is None else whole_number("samples", samples, least=2)
+    if samples is not None:
+        raise ValueError("give t_eval or samples, not both")
+    grid = np.array(floats("t_eval", t_eval))
+    if grid.ndim != 1:
+        raise ValueError(f"t_eval must be one grid of shape (n,); got shape {grid.shape}")
+    if not np.isfinite(grid).all():
+        raise ValueError(f"t_eval must be finite; got {grid[~np.isfinite(grid)][0]}")
+    if not ((grid[1:] >= grid[:-1]).all() or (grid[1:] <= grid[:-1]).all()):
+        raise ValueError(f"t_eval must be sorted, rising or falling; got {grid}")
+    return grid, len(grid)
+
+
+def even_times(count: int, t0: Floats, t: Floats, shape: Shape) -> Floats:
+    if t0.size == t.size == 1:
+        t0, t, shape = t0.reshape(()), t.reshape(()), ()
+    # np.linspace changes its formula for all rows when one row has no length.
+    with np.errstate(invalid="ignore", over="ignore", under="ignore"):
+        times = np.empty((*shape, count))
+        np.multiply(np.arange(count), ((t - t0) / (count - 1))[..., None], out=times)
+        times += t0[..., None]
+    times[..., -1] = t
+    return times
