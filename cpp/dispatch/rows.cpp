@@ -1,6 +1,7 @@
 #include "dispatch/rows.hpp"
 
 #include <algorithm>
+#include <cstring>
 #include <memory>
 #include <mutex>
 #include <numeric>
@@ -69,7 +70,14 @@ class BlockRunner {
         if (in_place(c)) continue;
         const auto [data, strides] = columns_[c];
         char* at = data + std::inner_product(index, index + inner + 1, strides, std::ptrdiff_t{0});
-        copy<gather>(at, strides[inner], pointers_[c] + done, stretch);
+        if (c + 1 < last && columns_[c + 1].data == data + sizeof(double) &&
+            columns_[c + 1].strides == strides && strides[inner] != 0) {
+          copy_neighbours<gather>(at, strides[inner], pointers_[c] + done, pointers_[c + 1] + done,
+                                  stretch);
+          ++c;
+        } else {
+          copy<gather>(at, strides[inner], pointers_[c] + done, stretch);
+        }
       }
       done += stretch;
       index[inner] = 0;
@@ -80,7 +88,10 @@ class BlockRunner {
   template <bool gather>
   static void copy(char* array, std::ptrdiff_t stride, double* buffer, std::size_t count) {
     if (gather && stride == 0) {
-      std::fill_n(buffer, count, *reinterpret_cast<double*>(array));
+      const double value = *reinterpret_cast<double*>(array), pair[2] = {value, value};
+#pragma GCC unroll 4
+      for (std::size_t i = 0; i + 2 <= count; i += 2) std::memcpy(buffer + i, pair, sizeof pair);
+      buffer[count - 1] = value;
       return;
     }
 #pragma GCC unroll 4
@@ -92,6 +103,32 @@ class BlockRunner {
         element = buffer[i];
       }
     }
+  }
+
+  // Two columns that lie side by side, two rows at a time: half the loads and stores.
+  template <bool gather>
+  static void copy_neighbours(char* array, std::ptrdiff_t stride, double* first, double* second,
+                              std::size_t count) {
+    using Two = double __attribute__((vector_size(16)));
+    const auto transpose = [](const void* a, const void* b, void* lows, void* highs) {
+      Two x, y;
+      std::memcpy(&x, a, sizeof x);
+      std::memcpy(&y, b, sizeof y);
+      const Two low{x[0], y[0]}, high{x[1], y[1]};
+      std::memcpy(lows, &low, sizeof low);
+      std::memcpy(highs, &high, sizeof high);
+    };
+    std::size_t i = 0;
+#pragma GCC unroll 4
+    for (; i + 2 <= count; i += 2) {
+      char* row = array + static_cast<std::ptrdiff_t>(i) * stride;
+      gather ? transpose(row, row + stride, first + i, second + i)
+             : transpose(first + i, second + i, row, row + stride);
+    }
+    if (i == count) return;
+    char* row = array + static_cast<std::ptrdiff_t>(i) * stride;
+    copy<gather>(row, stride, first + i, 1);
+    copy<gather>(row + sizeof(double), stride, second + i, 1);
   }
 
   const RowKernel& kernel_;
