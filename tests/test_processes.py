@@ -1,6 +1,8 @@
 """The same bits from Python threads and child processes, and requests that cannot fit."""
 
 import multiprocessing
+import os
+import sys
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
@@ -8,6 +10,8 @@ import pytest
 
 import apsides as ap
 from apsides import memory
+
+from .support import run_python
 
 START = [0.5, 0, 0.01, 0, 0.9, 0]
 
@@ -64,3 +68,23 @@ def test_records_keep_their_order_across_blocks_and_threads(threads):
     expected = [np.arange(np.pi / 2, 2000 * w, np.pi) / w for w in speeds]
     np.testing.assert_allclose(hits.time, np.concatenate(expected), rtol=1e-14)
     np.testing.assert_array_equal(hits.index, np.repeat(range(60), list(map(len, expected))))
+
+
+@pytest.mark.skipif(
+    sys.platform != "linux" or "san.so" in os.environ.get("LD_PRELOAD", ""),
+    reason="needs Linux's limit on addresses, of which a sanitizer reserves terabytes",
+)
+def test_an_allocation_that_fails_midway_leaves_the_library_usable():
+    code = f"""
+import resource
+model, starts = ap.CR3BP(0.01), [{START}] * 40
+before = ap.integrate(model, starts, 9, dense=True)(5)
+used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_AS, (used + 10**8,) * 2)
+try:
+    ap.integrate(model, starts, 1e9, dense=True)
+except MemoryError:
+    print((ap.integrate(model, starts, 9, dense=True)(5) == before).all())
+"""
+    result = run_python(code, APSIDES_NUM_THREADS="3")
+    assert (result.stdout, result.stderr) == ("True\n", "")
