@@ -52,6 +52,7 @@ def test_ctrl_c_stops_a_run_within_half_a_second(rows, thread_count):
 import os, signal, threading, time
 signal.signal(signal.SIGINT, signal.default_int_handler)
 model, start, sent = ap.CR3BP(0.01), [{ORBIT}] * {rows}, []
+ap.integrate(model, start, 1)  # loads the modules, whose import would take the signal
 def interrupt():
     sent.append(time.monotonic())
     os.kill(os.getpid(), signal.SIGINT)

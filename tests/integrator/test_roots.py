@@ -24,7 +24,8 @@ def clock_roots(g, span, way, **options):
 
 
 def assert_roots(found, expected, error):
-    np.testing.assert_allclose(found, np.array(expected, float), rtol=0, atol=error, strict=True)
+    assert found.shape == np.shape(expected)
+    np.testing.assert_allclose(found, expected, rtol=0, atol=error)
 
 
 @BOTH_WAYS

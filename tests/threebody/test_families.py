@@ -174,7 +174,8 @@ def test_the_value_of_the_member_nearest_a_fold_is_met_twice():
 )
 def test_a_part_of_a_family_is_searched_too(index):
     found, expected = southern_halos()[index].where(period=2), southern_halos().where(period=2)
-    np.testing.assert_allclose(found.jacobi, expected.jacobi, rtol=1e-12, strict=True)
+    assert found.shape == expected.shape
+    np.testing.assert_allclose(found.jacobi, expected.jacobi, rtol=1e-12)
 
 
 def test_no_match_is_an_empty_array():

@@ -84,7 +84,9 @@ def test_ratio_of_solar_to_lunar_tide_is_the_published_one(data):
 
 
 def test_equilibrium_tide_has_zero_mean():
-    cosines, weights = np.polynomial.legendre.leggauss(6)
+    with mp.workdps(30):
+        nodes = mp.gauss_quadrature(6, "legendre")
+    cosines, weights = (np.array(list(x), float) for x in nodes)
     assert abs(ap.equilibrium_tide(8, 2, 1, 1, np.arccos(cosines)) @ weights) < 4 * EPS
 
 

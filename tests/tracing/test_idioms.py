@@ -78,6 +78,8 @@ IDIOMS = {
 
 @pytest.mark.parametrize("f", IDIOMS.values(), ids=IDIOMS)
 def test_idiom_matches_numpy(f):
+    if "einsum" in f.__code__.co_names and np.lib.NumpyVersion(np.__version__) < "1.25.0":
+        pytest.skip("einsum takes objects from NumPy 1.25")
     state = np.array([0.7, -0.4, 0.3, 0.2, 0.9, -0.6])
     expected = np.ravel(f(0.3, state.copy())).astype(float)
     np.testing.assert_allclose(ap.ODE(f, 6).rhs(0.3, state), expected, rtol=2e-15, atol=2e-15)
