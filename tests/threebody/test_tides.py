@@ -5,6 +5,7 @@ import json
 
 import numpy as np
 import pytest
+from mpmath import mp
 
 import apsides as ap
 from apsides.constants import AU, GM_EARTH, GM_MOON, GM_SUN
