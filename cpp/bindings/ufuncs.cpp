@@ -47,11 +47,10 @@ bool rows_must_keep_order(const RowKernel& kernel, char** data, std::ptrdiff_t r
 bool run_ufunc_rows(const RowKernel& kernel, char** data, std::ptrdiff_t rows,
                     const npy_intp* strides) {
   const auto operands = static_cast<std::size_t>(kernel.inputs + kernel.outputs);
-  const std::ptrdiff_t at_once =
-      rows_depend_on_each_other(kernel, data, strides) ? 1
-      : rows > kRowsOnOneThread && rows_must_keep_order(kernel, data, rows, strides)
-          ? kRowsOnOneThread
-          : rows;
+  std::ptrdiff_t at_once = rows_depend_on_each_other(kernel, data, strides) ? 1 : rows;
+  if (at_once > kRowsOnOneThread && rows_must_keep_order(kernel, data, rows, strides)) {
+    at_once = kRowsOnOneThread;
+  }
   const KeepFloatFlags flags;
   bool invalid = false;
   for (std::ptrdiff_t row = 0; row < rows; row += at_once) {

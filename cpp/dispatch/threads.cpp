@@ -63,6 +63,8 @@ class Team {
   }
 
   void work(bool leads) {
+    // A thread's first throw allocates its exception state, and aborts if memory has run out.
+    [[maybe_unused]] const volatile int allocated_now = std::uncaught_exceptions();
     Worker worker(*this, leads);
     guarded([&] { body_(worker); });
   }
