@@ -2,7 +2,8 @@
 
 Usage: python three_body_encounters.py [COUNT]
 
-The default, 10,000 triples, takes a few minutes of processor time.
+The default, 10,000 triples, takes about three minutes of processor time. Those still together at
+t = 3,000, mostly on long excursions, are left out.
 """
 
 import sys
@@ -26,11 +27,10 @@ state[..., 3:] /= np.sqrt(3 * kinetic)[:, None, None]
 # Each round flies only the triples that are still undecided, so a long-lived one delays no other.
 undecided, elapsed = np.arange(count), 0.0
 with tqdm(total=count, unit="triple", desc="broken up", disable=None) as bar:
-    while undecided.size and elapsed < 20_000:
+    while undecided.size and elapsed < 3000:
         span = 100 + elapsed / 4
-        state[undecided] = ap.integrate(
-            model, state[undecided], span, tol=1e-12, progress=False
-        ).final_state
+        sol = ap.integrate(model, state[undecided], span, tol=1e-12, progress=False)
+        state[undecided] = sol.final_state
         finished = ap.three_body_outcome(model, state[undecided]).escaper >= 0
         undecided, elapsed = undecided[~finished], elapsed + span
         bar.update(finished.sum())

@@ -49,37 +49,45 @@ class RotatingJacobian {
 
   // Orders below `order` of the slots that `terms` name.
   const Series<V>* expand(RotatingSeries<V>& step, int order) {
-    Duo w[kMaxOrder];
-    V both_w[kMaxOrder];
-    Triple for_diagonal[kMaxOrder], for_others[kMaxOrder], shuffled_r[kMaxOrder];
+    struct Terms {
+      Triple r, shuffled_r, for_diagonal, for_others;
+      typename Pack::Factor both_w;
+      Duo w, half_square;
+    } terms[kMaxOrder];
     for (int k = 0; k < order; ++k) {
+      Terms* const now = terms + k;
       const Vec3<V> r = Pack::unpack(step.orders[k].r);
-      shuffled_r[k] = Pack::triple(r.y, r.z, r.z);
+      now->r = step.orders[k].r;
+      now->shuffled_r = Pack::triple(r.y, r.z, r.z);
+      now->half_square = step.orders[k].half_square();
       Duo quotient = 1.5 * step.orders[k].g();
-      Triple pull = Pack::spread(0.0);
-      Triple diagonal = k == 0 ? step.first_term : Pack::spread(step.orders[k].both_g),
-             others = pull;
-      for (int j = 0; j < k; ++j) {
-        quotient = mul_add(w[j], step.orders[k - j].half_square(), quotient);
-        pull = mul_add(Pack::spread(both_w[j]), step.orders[k - j].r, pull);
-        diagonal = mul_add(for_diagonal[j], step.orders[k - j].r, diagonal);
-        others = mul_add(for_others[j], shuffled_r[k - j], others);
+      Triple pull = Pack::spread(0.0), others = pull;
+      Triple diagonal = k == 0 ? step.first_term : Pack::spread(step.orders[k].both_g);
+      forget_loaded_values();
+      APSIDES_UNROLL
+      for (int j = 0; j < kMaxOrder - 1; ++j) {
+        if (j == k) break;
+        const Triple late_r = held_in_register(now[-j].r);
+        quotient = mul_add(terms[j].w, now[-j].half_square, quotient);
+        pull = mul_add(Pack::spread(terms[j].both_w), late_r, pull);
+        diagonal = mul_add(terms[j].for_diagonal, late_r, diagonal);
+        others = mul_add(terms[j].for_others, now[-j].shuffled_r, others);
       }
-      w[k] = quotient * (-2.0 * step.inverse_square);
-      both_w[k] = Pack::total(w[k]);
+      const Duo w = now->w = quotient * (-2.0 * step.inverse_square);
+      now->both_w = Pack::factor(Pack::total(w));
       // The sum of w_i d_i.
-      const V offset = Pack::total(w[k] * step.x);
-      const Vec3<V> u = Pack::unpack(mul_add(Pack::spread(both_w[k]), step.orders[0].r, pull));
-      for_diagonal[k] = Pack::triple(mul_add(2.0, offset, u.x), u.y, u.z);
-      for_others[k] = Pack::triple(u.x + offset, u.y, u.x + offset);
-      diagonal = mul_add(for_diagonal[k], step.orders[0].r, diagonal);
-      others = mul_add(for_others[k], shuffled_r[0], others);
+      const V offset = Pack::total(w * step.x);
+      const Vec3<V> u = Pack::unpack(mul_add(Pack::spread(now->both_w), terms->r, pull));
+      now->for_diagonal = Pack::triple(mul_add(2.0, offset, u.x), u.y, u.z);
+      now->for_others = Pack::triple(u.x + offset, u.y, u.x + offset);
+      diagonal = mul_add(now->for_diagonal, terms->r, diagonal);
+      others = mul_add(now->for_others, terms->shuffled_r, others);
       APSIDES_UNROLL
       for (int i = 0; i < 3; ++i) {
         entries_[xx + i][k] = Pack::unpack(diagonal)[i];
         entries_[xy + i][k] = Pack::unpack(others)[i];
       }
-      entries_[xx][k] = entries_[xx][k] + Pack::total(w[k] * step.x * step.x);
+      entries_[xx][k] = entries_[xx][k] + Pack::total(w * step.x * step.x);
     }
     return entries_;
   }

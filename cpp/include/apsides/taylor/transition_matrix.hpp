@@ -122,11 +122,14 @@ class TransitionMatrix {
     for (const auto& tile : a.tiles) {
       Native sums[9] = {0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0};
       const Series<Native>* const columns = phi + tile.column;
-      for (int j = 0; j < k; ++j) {
+      const auto* const newest = &tile.c[k - 1];
+      APSIDES_UNROLL
+      for (int j = 0; j < kMaxOrder; ++j) {
+        if (j == k) break;
         const Native older[] = {held_in_register(columns[0][j]), held_in_register(columns[1][j]),
                                 held_in_register(columns[2][j])};
         APSIDES_UNROLL
-        for (int n = 0; n < 9; ++n) sums[n] = mul_add(tile.c[k - 1 - j][n], older[n % 3], sums[n]);
+        for (int n = 0; n < 9; ++n) sums[n] = mul_add(newest[-j][n], older[n % 3], sums[n]);
       }
       APSIDES_UNROLL
       for (int i = 0; i < 3; ++i) {
