@@ -6,6 +6,8 @@ CORE := pyproject.toml CMakeLists.txt $(shell find cpp -type f)
 # The other packages install while the core compiles.
 SET_UP := $(MAKE) --no-print-directory --silent --jobs=2 $(VENV)/has-core
 export OPENBLAS_NUM_THREADS = 1
+# Packages install uncompiled, so each child process of the tests would compile them again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run test bench lint sanitize fuzz dist clean
 
