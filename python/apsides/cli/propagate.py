@@ -43,17 +43,16 @@ def run(options: argparse.Namespace) -> None:
     check_table_path(options.output, source=options.file)
     picture, date = picture_for(options), as_julian_date(options.to)
     catalog = read_orbits(options.file, gm=None if options.gm is None else options.gm * KM3_PER_S2)
-    states = catalog.states_at(date)
+    orbits = catalog.orbit_at(date)
     columns = {"name": catalog.names, "jd": np.broadcast_to(date, catalog.shape)}
-    columns |= dict(zip(COMPONENTS, states.T, strict=True))
+    columns |= dict(zip(COMPONENTS, orbits.state.T, strict=True))
     write_table(columns | {"gm": catalog.orbit.gm, "from_jd": catalog.epoch}, options)
     setting = printable(f"about {catalog.center}; {catalog.frame}; {catalog.time_scale}")
     if sys.stderr.isatty():
         print(f"au and au/day {setting}", file=sys.stderr)
     if picture is not None:
-        drawn = catalog[:_MOST_DRAWN]
-        orbits, labels = drawn.orbit_at(date), _labels(drawn.names.tolist())
-        plot.orbits(orbits, labels=labels, extent=options.extent, unit="au", ax=picture.axes)
+        drawn, labels = orbits[:_MOST_DRAWN], _labels(catalog.names[:_MOST_DRAWN].tolist())
+        plot.orbits(drawn, labels=labels, extent=options.extent, unit="au", ax=picture.axes)
         cut = f", the first {len(drawn):,} of {len(catalog):,}" * (len(drawn) < len(catalog))
         title = f"{printable(options.to)}{cut}\n{setting}"
         picture.axes.set_title(title, fontsize="medium", parse_math=False, usetex=False)

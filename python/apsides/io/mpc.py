@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arguments import Floats
+from ..twobody.orbit import Orbit
 from .catalog import Catalog
 from .dates import julian_day
 from .elements import orbits_of
@@ -156,16 +157,7 @@ def read_asteroids(rows: Rows, gm: float | None) -> Catalog:
         names = names.astype("U28", copy=False)  # the names present may all be shorter
         names[unnamed] = [unpacked(packed) for packed in rows.texts(0, 6)[unnamed]]
     rows.release_text()
-    angles = {name: np.radians(values[name]) for name in ("inc", "raan", "argp")}
-    orbit = orbits_of(
-        gm or _GAUSS_GM,
-        rows.lines,
-        rows.bad_rows,
-        a=values["a"],
-        e=values["e"],
-        mean_anomaly=np.radians(values["M"]),
-        **angles,
-    )
+    orbit = _orbits(rows, gm, values, a=values["a"], mean_anomaly=np.radians(values["M"]))
     return Catalog(names, epoch, orbit, time_scale="TT")
 
 
@@ -180,18 +172,18 @@ def read_comets(rows: Rows, gm: float | None) -> Catalog:
     epoch = julian_day(stamp // 10_000, stamp // 100 % 100, stamp % 100)
     rows.refuse(np.isnan(epoch) & (stamps != b" " * 8), "columns 82-89 do not hold an epoch")
     epoch = np.where(np.isnan(epoch), perihelion, epoch)  # an unperturbed solution has none
-    angles = {name: np.radians(values[name]) for name in ("inc", "raan", "argp")}
-    orbit = orbits_of(
-        gm or _GAUSS_GM,
-        rows.lines,
-        rows.bad_rows,
-        q=values["q"],
-        e=values["e"],
-        time_from_periapsis=epoch - perihelion,
-        **angles,
-    )
+    orbit = _orbits(rows, gm, values, q=values["q"], time_from_periapsis=epoch - perihelion)
     names = rows.texts(102, 157)
     return Catalog(np.where(names == "", rows.texts(0, 11), names), epoch, orbit, time_scale="TT")
+
+
+def _orbits(
+    rows: Rows, gm: float | None, values: Mapping[str, Floats], **size_and_place: Floats
+) -> Orbit:
+    angles = {name: np.radians(values[name]) for name in ("inc", "raan", "argp")}
+    return orbits_of(
+        gm or _GAUSS_GM, rows.lines, rows.bad_rows, e=values["e"], **size_and_place, **angles
+    )
 
 
 def unpacked(packed: str) -> str:
