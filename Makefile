@@ -27,6 +27,7 @@ lint: $(VENV)/has-test $(VENV)/has-lint
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+	PYTHONPATH=python $(BIN)/lint-imports --no-cache
 	find cpp -type f | xargs $(BIN)/clang-format --dry-run --Werror
 
 sanitize:

@@ -6,15 +6,15 @@ import heyoka
 
 import apsides as ap
 
-from . import anomalies, files, integrator, nbody, periodic, precision, scale, twobody
+from . import integrator, io, kepler, nbody, periodic, precision, scale, twobody
 
 ROWS = {
-    **anomalies.ROWS,
+    **kepler.ROWS,
     **twobody.ROWS,
     **integrator.ROWS,
     **periodic.ROWS,
     **nbody.ROWS,
-    **files.ROWS,
+    **io.ROWS,
     **scale.ROWS,
     **precision.ROWS,
 }

@@ -18,7 +18,7 @@ import numpy as np
 
 import apsides as ap
 
-from . import anomalies, integrator, nbody, twobody
+from . import integrator, kepler, nbody, twobody
 from .timing import duration
 
 Call = Callable[[], Any]
@@ -36,8 +36,8 @@ def _workloads() -> dict[str, Callable[[Any], Call]]:
     """Each makes a call of some times its row's size."""
     call, section = functools.partial, ap.events.plane([0, 1, 0])
     return {
-        "K1": lambda n: call(ap.eccentric_anomaly, *anomalies.workload(n * 10**6)),
-        "K2": lambda n: call(ap.true_anomaly_sincos, *anomalies.workload(n * 10**6)),
+        "K1": lambda n: call(ap.eccentric_anomaly, *kepler.workload(n * 10**6)),
+        "K2": lambda n: call(ap.true_anomaly_sincos, *kepler.workload(n * 10**6)),
         "T1": lambda n: call(ap.propagate, twobody.ellipses(n * twobody.COUNT).state, 3, 1),
         "T2": lambda n: call(ap.Orbit.from_state, twobody.ellipses(n * twobody.COUNT).state, 1),
         "T3": lambda n: call(ap.lambert, *twobody.transfers(n * twobody.COUNT), 1),

@@ -23,7 +23,7 @@ import atheris  # type: ignore[import-not-found, import-untyped, unused-ignore]
 import numpy as np
 
 import apsides as ap
-import apsides.io.periodic  # imported late by the package, but instrumented at the start
+import apsides.periodic.read  # imported late by the package, but instrumented at the start
 from tests.io import samples
 
 ROOT = Path(__file__).parents[1]

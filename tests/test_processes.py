@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import apsides as ap
-from apsides import memory
+from apsides._base import memory
 
 from .support import run_python
 

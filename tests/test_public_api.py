@@ -49,11 +49,11 @@ def test_importing_loads_only_the_ufuncs_and_any_name_may_be_used_first():
 import sys
 ours = lambda: {name for name in sys.modules if name.startswith("apsides.")}
 first = ours()
-assert not {"scipy", "tqdm", "matplotlib", "apsides.models"} & set(sys.modules)
-for name in [*ap._NAMES_IN_MODULE, "events", "plot"]:
+assert not {"scipy", "tqdm", "matplotlib", "apsides.integrator"} & set(sys.modules)
+for name in {*ap._MODULE_OF.values(), ".events", ".plot"} - {"."}:
     for module in ours() - first:
         del sys.modules[module]
-    __import__(f"apsides.{name}")
+    __import__(f"apsides{name}")
 """
     result = run_python(code)
     assert result.returncode == 0, result.stderr

@@ -3,7 +3,7 @@
 
 #include <functional>
 
-#include "apsides/taylor/problem.hpp"
+#include "apsides/integrator/problem.hpp"
 #include "dispatch/threads.hpp"
 
 namespace apsides {

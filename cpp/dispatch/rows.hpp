@@ -35,7 +35,7 @@ struct KeplerKernels : std::span<const RowKernel> {};
 struct TwoBodyKernels : std::span<const RowKernel> {};
 struct TransferKernels : std::span<const RowKernel> {};
 struct TideKernels : std::span<const RowKernel> {};
-struct ModelKernels : std::span<const RowKernel> {};
+struct RotatingKernels : std::span<const RowKernel> {};
 
 // The kernel of that name, for the active target.
 const RowKernel& find_row_kernel(std::string_view name);

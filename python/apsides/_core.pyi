@@ -19,7 +19,7 @@ def run_rows(
     name: str, shape: Sequence[int], arrays: Sequence[_Floats]
 ) -> list[tuple[int, int, int]]: ...
 
-# See cpp/include/apsides/taylor/tape.hpp, which also lists the functions among the operations.
+# See cpp/include/apsides/tracing/tape.hpp, which also lists the functions among the operations.
 class Op(enum.Enum):
     linear = 0
     scaled = 1

@@ -7,7 +7,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .arguments import RADIUS_DECADES, finite_vector, in_working_range, number
+from ._base.arguments import RADIUS_DECADES, finite_vector, in_working_range, number
 from .integrator.event import Event, ReadyMade
 from .tracing.tracer import Tracers
 

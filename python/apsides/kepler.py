@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from . import _core
-from .neighbours import introduce
+from ._base.neighbours import introduce
 
 _RULES = """
 Arguments broadcast. An argument that is infinite or out of range gives NaN in that element and

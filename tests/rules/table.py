@@ -3,7 +3,7 @@
 import numpy as np
 
 import apsides as ap
-from apsides.arguments import not_negative, number
+from apsides._base.arguments import not_negative, number
 
 from .row import Row
 from .units import (

@@ -1,8 +1,8 @@
 #include "dispatch/integrator.hpp"
 
-#include "apsides/models/nbody_series.hpp"
-#include "apsides/models/rotating_series.hpp"
-#include "apsides/taylor/driver.hpp"
+#include "apsides/integrator/driver.hpp"
+#include "apsides/nbody/nbody_series.hpp"
+#include "apsides/rotating/rotating_series.hpp"
 #include "dispatch/targets.hpp"
 
 namespace apsides::APSIDES_ISA {

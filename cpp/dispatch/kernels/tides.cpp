@@ -1,5 +1,5 @@
 // The numbered causes of each kernel are put into words in python/apsides/threebody/tides.py.
-#include "apsides/models/tides.hpp"
+#include "apsides/tides/tides.hpp"
 
 #include "apsides/simd/circular.hpp"
 #include "dispatch/kernels/row_adapter.hpp"

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arguments import Floats
+from .._base.arguments import Floats
 from .profile import ROUNDING, Profile
 from .regions import BEYOND, OVERFLOW, Problems, allowed_region, problems_at
 from .rowwise import by_row

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arguments import SIZE_DECADES, Floats, floats, states
-from ..bad_rows import map_rows
-from ..models.base import Model
+from .._base.arguments import SIZE_DECADES, Floats, floats, states
+from .._base.bad_rows import map_rows
+from ..integrator.model import Model
 from ..tracing.derivatives import gradients
 from ..tracing.graph import ZERO, constant
 from ..tracing.recording import Inputs, Recording, record

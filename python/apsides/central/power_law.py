@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arguments import GM_DECADES, SIZE_DECADES, Floats, in_working_range, number
+from .._base.arguments import GM_DECADES, SIZE_DECADES, Floats, in_working_range, number
 from ..tracing.recording import Inputs
 from .force import CentralForce
 from .regions import Problems

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
-from ..arguments import Floats
+from .._base.arguments import Floats
 from ..tracing.derivatives import gradients
 from ..tracing.graph import ZERO, Value, constant
 from ..tracing.recording import Inputs, Recording

@@ -11,7 +11,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arguments import Floats
+from .._base.arguments import Floats
 from .profile import Profile, gauss_rule
 from .regions import Region
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arguments import Floats
+from .._base.arguments import Floats
 from .profile import ROUNDING, Mask, Profile, bisect
 
 Problems = dict[str, Mask]

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arguments import Floats, common_shape, floats
-from ..bad_rows import faults_where, warn_of_faults
+from .._base.arguments import Floats, common_shape, floats
+from .._base.bad_rows import faults_where, warn_of_faults
 from .regions import Problems
 
 _ROWS_AT_ONCE = 8192

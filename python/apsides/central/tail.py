@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arguments import Floats
+from .._base.arguments import Floats
 
 _LEVEL = 1e-12  # a smaller relative change of U is mostly rounding
 _CANCELLED = 1e-2  # a limit that is a smaller share of the last values is zero

@@ -8,9 +8,9 @@ import sys
 import numpy as np
 
 from .. import plot
-from ..arguments import COMPONENTS
+from .._base.arguments import COMPONENTS
 from ..constants import DAY
-from ..threebody.periodic.family import orbit_family
+from ..periodic.family import orbit_family
 from .options import SYSTEM_HELP, add_plot_argument, picture_for, system, title_of
 from .output import add_output_arguments, check_table_path, write_table
 

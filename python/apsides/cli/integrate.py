@@ -7,12 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ..arguments import COMPONENTS
-from ..bad_rows import warn
+from .._base.arguments import COMPONENTS
+from .._base.bad_rows import warn
 from ..integrator.integrate import integrate_quietly
 from ..integrator.solution import Status
 from ..io.periodic import read_periodic_rows
-from ..models.cr3bp import CR3BP
+from ..rotating.circular import CR3BP
 from .options import SYSTEM_HELP, shows_progress, system
 from .output import add_output_arguments, check_table_path, write_table
 

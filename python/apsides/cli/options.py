@@ -7,8 +7,8 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..models.cr3bp import CR3BP
-from ..models.systems import SYSTEMS
+from ..rotating.circular import CR3BP
+from ..rotating.systems import SYSTEMS
 from .output import check_writable, replacing
 
 if TYPE_CHECKING:

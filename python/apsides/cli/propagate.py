@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from .. import plot
-from ..arguments import COMPONENTS
+from .._base.arguments import COMPONENTS
+from .._base.dates import as_julian_date
 from ..io.catalog import KM3_PER_S2
-from ..io.dates import as_julian_date
 from ..io.read import read_orbits
 from .options import add_plot_argument, picture_for
 from .output import add_output_arguments, check_table_path, printable, write_table

@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arguments import Floats, not_negative, number, whole_number
-from ..models.planet_frame import PlanetFrame
-from ..threebody.survey import moon_survey
+from .._base.arguments import Floats, not_negative, number, whole_number
+from ..rotating.circular import PlanetFrame
+from ..rotating.survey import moon_survey
 from .options import SYSTEM_HELP, Picture, shows_progress, system, title_of
 from .output import add_output_arguments, check_table_path, printable, write_table
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 
 from .. import constants, plot
-from ..arguments import number, positive
+from .._base.arguments import number, positive
 from ..twobody.transfers import bielliptic, hohmann
 from .options import add_plot_argument, picture_for
 from .output import add_output_arguments, check_table_path, write_table

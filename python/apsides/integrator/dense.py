@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
-from ..arguments import Floats, common_shape, floats
-from ..bad_rows import faults_where, warn_of_faults
-from ..frozen import FrozenArray
+from .._base.arguments import Floats, common_shape, floats
+from .._base.bad_rows import faults_where, warn_of_faults
+from .._base.frozen import FrozenArray
 
 
 class DenseOutput(FrozenArray):

@@ -8,8 +8,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any
 
-from ..arguments import Shape, flag, one_of
-from ..frozen import Frozen
+from .._base.arguments import Shape, flag, one_of
+from .._base.frozen import Frozen
 from ..tracing.graph import Value
 from ..tracing.recording import Inputs, Recording, record
 from ..tracing.signature import name_of, parameter_count

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
-from ..arguments import (
+from .._base.arguments import (
     Floats,
     Shape,
     common_shape,
@@ -23,11 +23,11 @@ from ..arguments import (
     whole_number,
     with_trailing_shape,
 )
-from ..bad_rows import faults_where, warn_of_faults
-from ..memory import require_memory
-from ..models.base import Model, check_args
+from .._base.bad_rows import faults_where, warn_of_faults
+from .._base.memory import require_memory
 from .dense import DenseOutput
 from .event import Event
+from .model import Model, check_args
 from .program import compiled
 from .progress import Progress, ProgressOption
 from .sampling import even_times, sampling

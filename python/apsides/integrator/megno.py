@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arguments import common_shape, floats, with_trailing_shape
-from ..bad_rows import faults_where, warn_of_faults
-from ..models.base import Model, check_args
+from .._base.arguments import common_shape, floats, with_trailing_shape
+from .._base.bad_rows import faults_where, warn_of_faults
 from ..tracing.derivatives import gradients
 from ..tracing.graph import ZERO
 from ..tracing.recording import Inputs
 from ..tracing.tracer import Tracer
 from .integrate import as_args, as_model, integrate_quietly
+from .model import Model, check_args
 from .progress import ProgressOption
 from .solution import Status
 

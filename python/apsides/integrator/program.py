@@ -5,10 +5,10 @@ from __future__ import annotations
 import functools
 
 from .. import _core
-from ..models.base import Model
 from ..tracing.recording import Inputs
 from ..tracing.tape import program_of
 from .event import Event
+from .model import Model
 
 LARGEST_STM = 300  # each lane keeps 21 coefficients of every entry
 

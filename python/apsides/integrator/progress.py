@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arguments import Shape
+from .._base.arguments import Shape
 
 ProgressOption = bool | Callable[[float, int], object] | None
 

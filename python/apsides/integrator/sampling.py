@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arguments import Floats, Shape, floats, whole_number
+from .._base.arguments import Floats, Shape, floats, whole_number
 
 
 def sampling(t_eval: ArrayLike | None, samples: int | None) -> tuple[Floats | None, int]:

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..arguments import Floats, Shape
-from ..frozen import Frozen, FrozenArray
+from .._base.arguments import Floats, Shape
+from .._base.frozen import Frozen, FrozenArray
 from .dense import DenseOutput
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..arguments import Floats, Shape
+from .._base.arguments import Floats, Shape
 from .dense import DenseOutput
 from .progress import Progress
 from .solution import EventHits, Solution

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..arguments import COMPONENTS, Floats, common_shape
+from .._base.arguments import COMPONENTS, Floats, common_shape
+from .._base.dates import as_julian_date
+from .._base.frozen import FrozenArray
 from ..constants import AU, DAY
-from ..frozen import FrozenArray
 from ..twobody.orbit import Orbit
-from .dates import as_julian_date
 
 if TYPE_CHECKING:
     import pandas

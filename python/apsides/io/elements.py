@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arguments import Floats
+from .._base.arguments import Floats
 from ..twobody.orbit import Orbit
 from .table import BadRows
 

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .. import constants
-from ..arguments import COMPONENTS, Floats
+from .._base.arguments import COMPONENTS, Floats
 from .catalog import KM3_PER_S2, Catalog
 from .elements import orbits_of, orbits_through
 from .table import Table, checked_name, find_table

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arguments import Floats
+from .._base.arguments import Floats
+from .._base.dates import julian_day
 from ..twobody.orbit import Orbit
 from .catalog import Catalog
-from .dates import julian_day
 from .elements import orbits_of
 from .table import BadRows
 from .text import FilePath, line_bounds

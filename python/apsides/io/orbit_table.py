@@ -8,11 +8,11 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ..arguments import COMPONENTS, Floats
+from .._base.arguments import COMPONENTS, Floats
+from .._base.dates import MJD_ZERO, AmbiguousDateError, day_comes_first, parse_date
 from ..constants import AU, DAY, GM_SUN
 from ..kepler import mean_anomaly
 from .catalog import KM3_PER_S2, Catalog
-from .dates import MJD_ZERO, AmbiguousDateError, day_comes_first, parse_date
 from .elements import orbits_of, orbits_through
 from .table import Table, key_of
 from .text import located

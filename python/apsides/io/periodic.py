@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arguments import Floats
+from .._base.arguments import Floats
 from .elements import LARGEST, TOO_LARGE
 from .table import BadRows, Table, cell_of, find_table, has_columns, table_of_records
 from .text import FilePath, json_of, lines_of, located, read_utf8

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arguments import Floats
-from ..bad_rows import warn
+from .._base.arguments import Floats
+from .._base.bad_rows import warn
 from .text import MOST_JSON_BYTES, FilePath, located
 
 _SEPARATORS = (",", ";", "\t", "|", "  ", " ")

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arguments import Floats, floats, number, positive, whole_number
+from .._base.arguments import Floats, floats, number, positive, whole_number
 from ..twobody.orbit import Orbit
 from .space import columns_of, draw_paths, frame_view, mark_origin, space_axes
 from .style import colours, write_beside

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arguments import COMPONENTS, floats, one_of, whole_number
+from .._base.arguments import COMPONENTS, floats, one_of, whole_number
+from ..integrator.model import Model
 from ..integrator.solution import EventHits, Solution
-from ..models.base import Model
 from .space import columns_of, draw_paths, mark_landmarks, space_axes, unit_of
 from .style import PALETTE, axes_or_new, colours, name_axes
 

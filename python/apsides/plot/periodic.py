@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..arguments import Floats, one_of, positive, whole_number
+from .._base.arguments import Floats, one_of, positive, whole_number
 from ..integrator.event import Event
 from ..integrator.integrate import integrate
-from ..threebody.periodic.orbit import PeriodicOrbit
+from ..periodic.orbit import PeriodicOrbit
 from .space import columns_of, draw_paths, mark_landmarks, space_axes, unit_of
 from .style import BLUE, RED, legend_below
 

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..arguments import Floats, flag, floats, number
-from ..bad_rows import ApsidesWarning
+from .._base.arguments import Floats, flag, floats, number
+from .._base.bad_rows import ApsidesWarning
 from ..central.force import CentralForce
-from ..models.rotating import RotatingFrame
+from ..rotating.frame import RotatingFrame
 from .space import frame_view, mark_landmarks, space_axes, unit_of
 from .style import BLUE, GREEN, ORANGE, PALETTE, PURPLE, RED, axes_or_new, legend_below, name_axes
 

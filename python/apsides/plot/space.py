@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..arguments import Floats, one_of
-from ..models.base import Model, Perturbed
-from ..models.cr3bp import CR3BP
-from ..models.er3bp import ER3BP
-from ..models.rotating import RotatingFrame
+from .._base.arguments import Floats, one_of
+from ..integrator.model import Model, Perturbed
+from ..rotating.circular import CR3BP
+from ..rotating.er3bp import ER3BP
+from ..rotating.frame import RotatingFrame
 from .style import axes_or_new, name_axes, write_beside
 
 if TYPE_CHECKING:

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..arguments import Floats
-from ..threebody.survey import MoonSurvey
+from .._base.arguments import Floats
+from ..rotating.survey import MoonSurvey
 from .style import BLUE, axes_or_new
 
 if TYPE_CHECKING:

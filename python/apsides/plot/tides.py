@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arguments import finite_vector, floats, positive
-from ..threebody.tides import tidal_acceleration
+from .._base.arguments import finite_vector, floats, positive
+from ..tides.fields import tidal_acceleration
 from .space import columns_of, frame_view, space_axes
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..arguments import floats, number
+from .._base.arguments import floats, number
 from ..twobody.flyby import Flyby
 from ..twobody.transfers import Transfer
 from .space import columns_of, mark_origin, space_axes

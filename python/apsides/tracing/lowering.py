@@ -1,4 +1,4 @@
-"""From a graph to the two programs of a tape (cpp/include/apsides/taylor/tape.hpp).
+"""From a graph to the two programs of a tape (cpp/include/apsides/tracing/tape.hpp).
 
 The program for order zero keeps the function's own order of sums, and so its rounding. The program
 for the higher orders is where the time goes, and it is rearranged to need fewer convolutions.

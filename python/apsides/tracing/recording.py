@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arguments import Shape
+from .._base.arguments import Shape
 from .graph import Graph, Node, TraceError, Value, constant
 from .tracer import Tracer, Tracers, explained, value_in
 

@@ -6,7 +6,7 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
-from ..arguments import whole_number
+from .._base.arguments import whole_number
 
 
 def parameter_count(name: str, function: Callable[..., Any], given: int | None = None) -> int:

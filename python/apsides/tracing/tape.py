@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from .. import _core
-from ..arguments import Floats, common_shape
+from .._base.arguments import Floats, common_shape
 from .derivatives import gradients
 from .graph import Graph, Value, constant
 from .lowering import Programs

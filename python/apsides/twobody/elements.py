@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import rows
-from ..arguments import Floats, common_shape, floats, states
-from ..bad_rows import faults_where, warn_of_faults
+from .._base import rows
+from .._base.arguments import Floats, common_shape, floats, states
+from .._base.bad_rows import faults_where, warn_of_faults
 from .propagate import AT_CENTRE
 
 Fields = dict[str, Any]

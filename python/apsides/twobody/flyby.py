@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import rows
-from ..arguments import Floats, positive, vectors, whole_number
-from ..bad_rows import faults_where, warn_of_faults
-from ..frozen import FrozenArray
+from .._base import rows
+from .._base.arguments import Floats, positive, vectors, whole_number
+from .._base.bad_rows import faults_where, warn_of_faults
+from .._base.frozen import FrozenArray
 from .elements import BEYOND_RANGE
 from .propagate import propagate
 

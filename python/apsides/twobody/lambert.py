@@ -7,8 +7,8 @@ import reprlib
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import rows
-from ..arguments import Floats, floats, one_of, vectors
+from .._base import rows
+from .._base.arguments import Floats, floats, one_of, vectors
 
 _SIDES = {"short-period": -1.0, "long-period": 1.0}
 _Z = np.array([0.0, 0.0, 1.0])

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import rows
-from ..arguments import Floats, common_shape, floats
-from ..frozen import FrozenArray
+from .._base import rows
+from .._base.arguments import Floats, common_shape, floats
+from .._base.frozen import FrozenArray
 from . import elements
 
 

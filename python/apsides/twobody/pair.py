@@ -7,9 +7,9 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arguments import Floats, common_shape, floats, number, states
-from ..bad_rows import finite_rows
-from ..frozen import Frozen
+from .._base.arguments import Floats, common_shape, floats, number, states
+from .._base.bad_rows import finite_rows
+from .._base.frozen import Frozen
 from .propagate import propagate
 
 _Pair = tuple[Floats, Floats]

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from numpy.typing import ArrayLike
 
-from .. import rows
-from ..arguments import Floats, states
+from .._base import rows
+from .._base.arguments import Floats, states
 
 AT_CENTRE = "the position is at the centre"
 

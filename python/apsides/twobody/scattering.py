@@ -6,7 +6,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .. import rows
+from .._base import rows
 
 
 def deflection_angle(b: ArrayLike, v_inf: ArrayLike, gm: ArrayLike) -> Any:

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import rows
-from ..arguments import Floats, whole_number
-from ..frozen import FrozenArray
+from .._base import rows
+from .._base.arguments import Floats, whole_number
+from .._base.frozen import FrozenArray
 from .elements import of_apsides
 
 _NOT_POSITIVE = "r1, r2 and gm must be positive"

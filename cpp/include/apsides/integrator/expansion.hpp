@@ -1,0 +1,228 @@
+// The Taylor expansion of the current step, for each lane: how far it holds, and its values.
+#pragma once
+
+#include <memory>
+
+#include "apsides/integrator/fused.hpp"
+#include "apsides/integrator/step_rule.hpp"
+#include "apsides/tracing/tape_series.hpp"
+#include "apsides/tracing/tape_values.hpp"
+
+namespace apsides::APSIDES_ISA {
+
+template <class V>
+class Expansion {
+ public:
+  using Mask = MaskOf<V>;
+
+  Expansion(const Tape& equations, double tol, std::unique_ptr<FusedRecurrence<V>> fused)
+      : tape(equations),
+        rule(tol),
+        tolerance(std::max(tol, kEpsilon)),
+        point(equations),
+        series_(equations),
+        fused_(std::move(fused)),
+        low_(tape.dim, V(0.0)),
+        slopes_(tape.dim),
+        rates_(tape.dim) {
+    for (const Instruction& step : tape.values) {
+      const bool saturates = step.op == Op::exp || step.op == Op::expm1 || step.op == Op::tanh;
+      if (saturates) exponents_.push_back(step.a);
+    }
+    for (int i = 0; fused_ && i < tape.dim; ++i)
+      sources_.push_back({fused_->coefficients_of(i), false});
+    const auto watch = [&](int slot) {
+      if (slot < std::ssize(sources_)) sources_[slot].is_watched = true;
+    };
+    for (const Instruction& step : tape.values) watch(step.a), watch(step.b), watch(step.base);
+    for (const int slot : tape.events) watch(slot);
+  }
+
+  const Tape& tape;
+  const StepRule rule;
+  const double tolerance;
+  Compensated<V> time{0.0, 0.0};  // at the start of the step
+  V unit = 1.0;                   // negative when time runs backward
+  TapeValues<V> point;            // at the last tau visited
+
+  const Series<V>& series(int slot) const { return series_.slots()[slot]; }
+  const V& low(int component) const { return low_[component]; }
+  V time_at(const V& tau) const { return time.high + mul_add(tau, unit, time.low); }
+  V tau_at(const V& t) const { return ((t - time.high) - time.low) / unit; }
+
+  void start(int lane, const double* state, const double* parameters, double t, double span) {
+    for (int i = 0; i < tape.dim; ++i) {
+      state_series()[i][0].set_lane(lane, state[i]);
+      low_[i].set_lane(lane, 0);
+    }
+    for (int i = 0; i < tape.parameters; ++i) {
+      point.values[tape.parameter_slot(i)].set_lane(lane, parameters[i]);
+    }
+    time.high.set_lane(lane, t);
+    time.low.set_lane(lane, 0);
+    const OneLane length = power_of_two_below(OneLane(std::max(std::abs(span), 0x1p-990)));
+    unit.set_lane(lane, std::copysign(length.value, span));
+  }
+
+  // Only with `whole` is every order of the state sure to be in series().
+  void expand(bool whole) {
+    if (fused_) {
+      fused_->expand(state_series(), low_.data(), unit, rule.order);
+      copy_from_fused(whole);
+      if (tape.events.empty()) return;
+    }
+    visit_start();
+    point.evaluate();
+    // Events need the last order of the slots that they read; the equations do not.
+    series_.expand(point.values, unit, rule.order, rule.order - (tape.events.empty() ? 1 : 0));
+  }
+
+  std::vector<JacobianTerm> jacobian_terms() const {
+    return fused_ ? fused_->jacobian_terms() : tape.jacobian;
+  }
+  const Series<V>* expand_jacobian() {
+    return fused_ ? fused_->expand_jacobian(rule.order) : &series(0);
+  }
+
+  // log2 of the longest step that keeps the tolerance. Limits that serve only to resolve events
+  // and pulses stop at `log2_floor`, or a zero of high order could never be passed.
+  V log2_step(const V& log2_floor) const {
+    V accurate = kLog2Unlimited, resolved = kLog2Unlimited;
+    if (fused_) {
+      // A position's series is its velocity's, integrated, so it needs no limit of its own.
+      for (int i = 3; i < tape.dim; i += 6) {
+        accurate = min(accurate, rule.log2_step<3, 2>(&series(i)));
+      }
+    } else {
+      for (int i = 0; i < tape.dim; ++i) {
+        accurate = min(accurate, rule.log2_step<1, 4>(&series(i)));
+        resolved = min(resolved, rule.log2_radius(series(i)));
+      }
+    }
+    for (const int slot : tape.events) {
+      const V step = rule.log2_step<1, 4>(&series(slot));
+      accurate = select(step > kLog2Broken, accurate, step);
+      resolved = min(resolved, min(step, rule.log2_radius(series(slot))));
+    }
+    for (const int slot : exponents_) resolved = min(resolved, rule.log2_approach(series(slot)));
+    return min(accurate, max(resolved, log2_floor));
+  }
+
+  // Puts the state and the time at tau into `point`.
+  void visit(const V& tau) {
+    if (fused_) {
+      fused_->mean_slopes(rule.order, tau, slopes_.data());
+    } else {
+      mean_slopes(&series(0), tape.dim, rule.order, tau, slopes_.data());
+    }
+    for (int i = 0; i < tape.dim; ++i) {
+      point.values[i] = series(i)[0] + mul_add(tau, slopes_[i], low_[i]);
+    }
+    point.values[tape.time_slot()] = time_at(tau);
+  }
+
+  void visit_start() {
+    for (int i = 0; i < tape.dim; ++i) point.values[i] = series(i)[0];
+    point.values[tape.time_slot()] = time.high;
+  }
+
+  // Evaluates the tape at the visited point, with errors: the state's are `relative` times its
+  // size over a step of length tau.
+  void bound_errors(const V& tau, double relative) {
+    for (int i = 0; i < tape.dim; ++i) {
+      point.errors[i] = relative * (abs(series(i)[0]) + reach(series(i), rule.order, tau));
+    }
+    point.errors[tape.time_slot()] = kEpsilon * abs(point.values[tape.time_slot()]);
+    point.evaluate_with_errors();
+  }
+
+  // The lanes where the series fail the equations or the event functions at tau. Vanishing last
+  // coefficients (y' = t^30 at t = 0) pass any step rule, but not this.
+  Mask contradicted_at(const V& tau, const Mask& among) {
+    visit(tau);
+    if (!fused_) rates(&series(0), tape.dim, rule.order, tau, rates_.data());
+    point.evaluate();
+    if (!any(among & mismatched<false>(tau))) return no_lanes<V>();
+    // Rounding in a sum that cancels may explain the mismatch.
+    bound_errors(tau, tolerance);
+    return among & mismatched<true>(tau);
+  }
+
+  // Moves the start to tau, which must be the last point visited.
+  void advance(const V& tau, const Mask& moving) {
+    const V* lost = fused_ ? fused_->rounding_of_step(tau) : nullptr;
+    for (int i = 0; i < tape.dim; ++i) {
+      V& start = state_series()[i][0];
+      const auto sum = two_sum(start, mul_add(tau, slopes_[i], low_[i]));
+      start = select(moving, sum.high, start);
+      low_[i] = select(moving, lost ? sum.low + lost[i] : sum.low, low_[i]);
+    }
+    const auto sum = two_sum(time.high, select(moving, tau * unit, 0.0));
+    time = two_sum(sum.high, sum.low + time.low);
+  }
+
+ private:
+  struct Source {
+    Coefficients coefficients;
+    bool is_watched;  // by an event
+  };
+
+  Series<V>* state_series() { return series_.slots(); }
+
+  // The step rule reads only the first order and the last two.
+  void copy_from_fused(bool whole) {
+    const int order = rule.order;
+    Series<V>* target = state_series();
+    for (const auto [from, is_watched] : sources_) {
+      const auto copy = [&, from = from](int k) APSIDES_INLINE_LAMBDA {
+        (*target)[k] = V::load(from.first + k * from.stride);
+      };
+      copy(1), copy(order - 1), copy(order);
+      if (whole || is_watched) {
+        for (int k = 2; k < order - 1; ++k) copy(k);
+      }
+      ++target;
+    }
+  }
+
+  template <bool with_errors>
+  Mask mismatched(const V& tau) const {
+    Mask result = no_lanes<V>();
+    const auto check = [&](const V& defect, const V& size, const V& weight, int slot) {
+      V allowed = mul_add(tolerance, size, kSmallestNormal);
+      if constexpr (with_errors) allowed = mul_add(weight, point.errors[slot], allowed);
+      result = result | !is_finite(defect) | (abs(defect) > 16.0 * allowed);
+    };
+    for (int i = 0; i < std::ssize(tape.derivatives); ++i) {
+      const int slot = tape.derivatives[i];
+      const V size = abs(series(i)[0]) + tau * (abs(slopes_[i]) + abs(rates_[i]));
+      check(tau * mul_add(unit, point.values[slot], -rates_[i]), size, tau * abs(unit), slot);
+    }
+    for (const int slot : tape.events) {
+      const Series<V>& g = series(slot);
+      V slope;
+      mean_slopes<1>(&g, rule.order, tau, &slope);
+      check(point.values[slot] - mul_add(tau, slope, g[0]), abs(g[0]) + reach(g, rule.order, tau),
+            1.0, slot);
+    }
+    // A Jacobian's series stops an order sooner and converges more slowly, so only a gross
+    // mismatch counts.
+    for (const JacobianTerm& term : tape.jacobian) {
+      if (term.constant) continue;
+      const Series<V>& a = series(term.slot);
+      V slope;
+      mean_slopes<1>(&a, rule.order - 1, tau, &slope);
+      const V size = abs(a[0]) + reach(a, rule.order - 1, tau);
+      check(point.values[term.slot] - mul_add(tau, slope, a[0]), 0x1p12 * size, 1.0, term.slot);
+    }
+    return result;
+  }
+
+  TapeSeries<V> series_;
+  std::unique_ptr<FusedRecurrence<V>> fused_;
+  std::vector<Source> sources_;  // of each component, if the recurrence is fused
+  std::vector<V> low_, slopes_, rates_;
+  std::vector<int> exponents_;  // slots
+};
+
+}  // namespace apsides::APSIDES_ISA

@@ -1,0 +1,76 @@
+// One call of the integrator, as plain data that every instruction set shares.
+#pragma once
+
+#include <atomic>
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "apsides/integrator/records.hpp"
+#include "apsides/tracing/tape.hpp"
+
+namespace apsides {
+
+enum class Status : std::int8_t { done, event, max_steps, singular, invalid };
+
+// Where the Taylor coefficients of the state come from.
+enum class Recurrence { tape, rotating, nbody };
+
+struct EventRule {
+  int direction;
+  bool terminal;
+};
+
+// Numbers for each row; a stride of zero shares them among all rows.
+struct PerRow {
+  const double* data = nullptr;
+  std::ptrdiff_t stride = 0;
+
+  const double* operator[](std::size_t row) const {
+    return data + static_cast<std::ptrdiff_t>(row) * stride;
+  }
+};
+
+// A model and its events.
+struct Program {
+  Recurrence recurrence;
+  std::vector<double> constants;  // of a fused recurrence
+  Tape tape;
+  std::vector<EventRule> events;
+  // Of a state's largest component. Outside these, forces or event functions could underflow.
+  double smallest_start, largest_state;
+};
+
+struct Problem {
+  const Program& program;
+  double tolerance, max_steps;
+  bool dense;
+
+  std::size_t rows;
+  PerRow start_time, parameters;
+  std::ptrdiff_t samples;
+  PerRow sample_times;  // monotonic, either way
+
+  double* state;  // in: the start; out: the end
+  double* time;   // in: the time asked for; out: the time reached
+  Status* status;
+  std::int64_t* steps;
+  std::int32_t* stopped_by;
+  double* sample_states;
+  double* transition;  // null unless wanted
+
+  // Trajectories finished, with fractions for those under way.
+  mutable std::atomic<double> progress{0};
+  mutable std::atomic<std::size_t> recorded_bytes{0};
+};
+
+// What one thread recorded.
+struct Recordings {
+  std::vector<Records> hits;  // for each event: the time, then the state
+  Records steps;              // for dense output
+};
+
+// See dense.hpp.
+constexpr std::ptrdiff_t step_record_width(std::ptrdiff_t dim) { return 3 + (kMaxOrder + 2) * dim; }
+
+}  // namespace apsides

@@ -1,0 +1,1 @@
+"""What every subject stands on: checks of arguments, bad rows, dates, and the runtime."""

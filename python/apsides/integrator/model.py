@@ -1,0 +1,137 @@
+"""What `integrate` needs from a model, and a model with a further force."""
+
+from __future__ import annotations
+
+import functools
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _core
+from .._base import rows
+from .._base.arguments import Floats, Shape, with_trailing_shape
+from .._base.bad_rows import finite_rows
+from .._base.frozen import Frozen
+from ..tracing import tape
+from ..tracing.graph import Value
+from ..tracing.recording import Inputs, Recording, record
+from ..tracing.signature import name_of, parameter_count
+from ..tracing.tracer import value_in
+
+
+class Model(Frozen, ABC):
+    """A system of equations for `integrate`."""
+
+    state_shape: Shape = (6,)
+    parameters: int = 0
+    """How many values `integrate` takes in `args`."""
+    _largest: float = math.inf  # the state component beyond which the force can underflow unseen
+
+    def rhs(self, t: ArrayLike, state: ArrayLike, *args: ArrayLike) -> Floats:
+        """The derivative of states (..., *state_shape), in the form that SciPy's `solve_ivp` takes.
+
+        `t` and `args` broadcast against the leading axes.
+
+        >>> print(ap.ODE(lambda t, y, k: [y[1], -k * y[0]], 2).rhs(0, [1, 2], 9))
+        [ 2. -9.]
+        """
+        state = with_trailing_shape("state", state, self.state_shape)
+        check_args(args, self.parameters)
+        flat = state.reshape(*state.shape[: -len(self.state_shape)], math.prod(self.state_shape))
+        others = rows.columns(t=t, **{f"args[{i}]": value for i, value in enumerate(args)})
+        results = tape.evaluate_quietly(_rhs_program(self), {"state": flat, **others})
+        return self._checked_rhs(*results)
+
+    def perturbed(self, accel: Callable[..., Any], *, parameters: int | None = None) -> Model:
+        """This model with accel(t, state) added: three components, in its frame and units.
+
+        `accel` is traced as an `ODE`'s f is. Any further arguments of it come from `args`, after
+        this model's own.
+
+        >>> dragged = ap.CR3BP(0.01).perturbed(lambda t, state, drag: -drag * state[3:])
+        >>> ap.integrate(dragged, [0.5, 0, 0, 0, 0.9, 0], 1, args=([0, 0.1, 0.2],)).shape
+        (3,)
+        """
+        return Perturbed(self, accel, parameters)
+
+    def _checked_rhs(self, derivative: Floats, inputs: Floats) -> Floats:
+        """The rules for bad rows. Both are flat, and each row of `inputs` begins with the state."""
+        too_large = None
+        if self._largest < math.inf:
+            beyond = np.abs(inputs[..., : derivative.shape[-1]]) > self._largest
+            too_large = beyond.any(axis=-1) if beyond.any() else None
+        checked: Floats = finite_rows("rhs", derivative, inputs, 1, too_large)
+        return checked.reshape(*derivative.shape[:-1], *self.state_shape)
+
+    @abstractmethod
+    def _equations(self, inputs: Inputs) -> Sequence[Any]:
+        """The derivatives, flat, from tracers."""
+
+    def _derivatives(self, inputs: Inputs) -> list[Value]:
+        return [value_in(inputs.graph, item) for item in self._equations(inputs)]
+
+    def _fused(self, stm: bool) -> tape.Fused | None:
+        """A recurrence in C++ that takes the place of `_equations`, and its constants."""
+        return None
+
+    @abstractmethod
+    def _identity(self) -> tuple[Any, ...]:
+        """What makes two models of one class the same."""
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and self._identity() == other._identity()
+
+    def __hash__(self) -> int:
+        return hash(self._identity())
+
+
+class Perturbed(Model):
+    """What `Model.perturbed` gives. `unperturbed` has the conserved quantities that it breaks."""
+
+    unperturbed: Model
+    _name: str
+    _recording: Recording
+
+    def __init__(self, model: Model, accel: Callable[..., Any], parameters: int | None) -> None:
+        shape = model.state_shape
+        if shape[-1] != 6:
+            raise ValueError(f"only states x, y, z, vx, vy, vz can be perturbed; got shape {shape}")
+        count = parameter_count("accel", accel, parameters)
+        self._set(
+            unperturbed=model,
+            state_shape=shape,
+            parameters=model.parameters + count,
+            _largest=model._largest,
+            _name=name_of(accel),
+            _recording=record("accel", accel, shape, count, math.prod(shape) // 2),
+        )
+
+    def _equations(self, inputs: Inputs) -> Sequence[Any]:
+        derivatives = np.array(self.unperturbed._equations(inputs), dtype=object).reshape(-1, 6)
+        own = inputs._replace(parameters=inputs.parameters[self.unperturbed.parameters :])
+        derivatives[:, 3:] += self._recording.replay(own).reshape(-1, 3)
+        return list(derivatives.flat)
+
+    def _identity(self) -> tuple[Any, ...]:
+        return self.unperturbed, self._recording
+
+    def __repr__(self) -> str:
+        return f"{self.unperturbed!r}.perturbed({self._name})"
+
+
+def check_args(args: Sequence[Any], wanted: int) -> None:
+    if len(args) != wanted:
+        raise ValueError(
+            f"args must hold {wanted} value{'s' * (wanted != 1)}, one for each argument after "
+            f"(t, state); got {len(args)}. An argument with a default counts only with parameters="
+        )
+
+
+@functools.lru_cache(maxsize=32)
+def _rhs_program(model: Model) -> _core.Program:
+    inputs = Inputs.fresh(model.state_shape, model.parameters)
+    return tape.program_of(inputs, model._derivatives(inputs))

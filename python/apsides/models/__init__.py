@@ -1,1 +1,0 @@
-"""Systems of equations for `integrate`."""

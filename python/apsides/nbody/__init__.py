@@ -1,0 +1,1 @@
+"""N point masses: the model, its events, and how a triple ends."""

@@ -1,0 +1,215 @@
+"""The circular restricted three-body problem in its two frames, each of which gives the other."""
+
+from __future__ import annotations
+
+import math
+import re
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._base import rows
+from .._base.arguments import (
+    GM_DECADES,
+    Floats,
+    in_working_range,
+    number,
+    one_of,
+    positive,
+    states,
+    vectors,
+)
+from .._base.bad_rows import map_rows
+from .hill import Hill
+from .primaries import TwoPrimaries
+from .systems import SYSTEMS
+
+
+class CR3BP(TwoPrimaries):
+    """The circular restricted three-body problem, barycentric and dimensionless.
+
+    `mu`, in (0, 0.5], is the smaller body's share of the mass. The bodies lie at (-mu, 0, 0) and
+    (1 - mu, 0, 0), and turn about +z once in a time 2 pi.
+
+    >>> ap.CR3BP(0.01)
+    CR3BP(mu=0.01)
+    """
+
+    mu: float
+    name: str | None = None
+    length_unit: float | None = None
+    """The distance between the bodies in km, for a named system."""
+    time_unit: float | None = None
+    """The seconds in which the bodies turn by a radian, for a named system."""
+    radii: tuple[float, float] | None = None
+    """The radii of the larger and the smaller body in the model's length, for a named system."""
+    source: str | None = None
+    """Where a named system's numbers come from."""
+
+    def __init__(self, mu: float) -> None:
+        if isinstance(mu, str):
+            raise TypeError(f"mu must be a number; got {mu!r}. For a name, use CR3BP.named")
+        allowed = "in (0, 0.5], the smaller body's share of the total mass"
+        mu = number("mu", mu, allowed, lambda x: 0 < x <= 0.5)
+        number("mu", mu, f"at least 1e-{GM_DECADES}", lambda x: x >= 10.0**-GM_DECADES)
+        self._set(mu=mu)
+        self._place(1 - mu, mu, 1.0, shift=-mu, axis=0.0, small=1)
+
+    @classmethod
+    def named(cls, name: str) -> CR3BP:
+        """A real system, with its `length_unit`, `time_unit`, `radii` and `source`.
+
+        The names are sun-earth, sun-jupiter, earth-moon, mars-phobos, jupiter-europa,
+        saturn-enceladus, saturn-titan and pluto-charon.
+
+        >>> ap.CR3BP.named("earth-moon").length_unit
+        389703.264829278
+        """
+        if not isinstance(name, str):
+            raise TypeError(f"name must be text such as 'earth-moon'; got {name!r}")
+        spelled = re.sub(r"[\s_/\N{EN DASH}-]+", "-", name.strip().lower())
+        name = one_of("name", spelled if spelled in SYSTEMS else name, SYSTEMS)
+        system = SYSTEMS[name]
+        model = cls(system.mu)
+        model._set(
+            name=name,
+            length_unit=system.length_unit,
+            time_unit=system.time_unit,
+            radii=tuple(radius / system.length_unit for radius in system.radii),
+            source=system.source,
+        )
+        return model
+
+    def to_physical(self, state: ArrayLike) -> Floats:
+        """A named system's states (..., 6) in km and km/s, in the same rotating axes.
+
+        >>> print(ap.CR3BP.named("earth-moon").to_physical([1, 0, 0, 0, 1, 0])[4].round(3))
+        1.018
+        """
+        return map_rows("to_physical", lambda s: s * self._state_units(), states("state", state), 1)
+
+    def from_physical(self, state: ArrayLike) -> Floats:
+        """The inverse of `to_physical`.
+
+        >>> print(ap.CR3BP.named("pluto-charon").from_physical([9800, 0, 0, 0, 0, 0])[0])
+        0.5
+        """
+        state = states("state", state)
+        return map_rows("from_physical", lambda s: s / self._state_units(), state, 1)
+
+    def planet_frame(self) -> PlanetFrame:
+        """The same system centred on the smaller body: in km and s if named, else in these units.
+
+        Its `from_cr3bp` and `to_cr3bp` convert states.
+
+        >>> ap.CR3BP(0.25).planet_frame()
+        PlanetFrame(gm_star=0.75, gm_planet=0.25, a=1.0)
+        """
+        length, time = self.length_unit or 1.0, self.time_unit or 1.0
+        total = length**3 / time**2
+        return PlanetFrame((1 - self.mu) * total, self.mu * total, length)
+
+    def _state_units(self) -> Floats:
+        if self.length_unit is None or self.time_unit is None:
+            raise ValueError(f"{self!r} has no km or seconds; use a system of CR3BP.named")
+        return np.repeat([self.length_unit, self.length_unit / self.time_unit], 3)
+
+    def _identity(self) -> tuple[Any, ...]:
+        return self.mu, self.name
+
+    def __repr__(self) -> str:
+        return f"CR3BP.named({self.name!r})" if self.name else f"CR3BP(mu={self.mu!r})"
+
+
+class PlanetFrame(TwoPrimaries):
+    """The planet at the origin and the star at (+a, 0, 0), in the caller's units.
+
+    The frame turns about +z at `omega` = sqrt((gm_star + gm_planet) / a**3). Near the planet the
+    star's pull and the centrifugal force almost cancel, and the force keeps its accuracy there.
+
+    >>> frame = ap.PlanetFrame(gm_star=1.0, gm_planet=1e-3, a=5.2)
+    >>> round(frame.hill_radius, 4), round(frame.period, 2)
+    (0.3604, 74.47)
+    """
+
+    gm_star: float
+    gm_planet: float
+    a: float
+
+    def __init__(self, gm_star: float, gm_planet: float, a: float) -> None:
+        gm_star, gm_planet = positive("gm_star", gm_star), positive("gm_planet", gm_planet)
+        a = positive("a", a)
+        self._set(gm_star=gm_star, gm_planet=gm_planet, a=a)
+        axis = a * (gm_star / (gm_star + gm_planet))
+        self._place(gm_planet, gm_star, a, shift=0.0, axis=axis, small=int(gm_star < gm_planet))
+        self._check_scales("a", a)
+        in_working_range("gm_planet / gm_star", gm_planet / gm_star, GM_DECADES)
+
+    @property
+    def period(self) -> float:
+        """The planet's year, 2 pi / omega."""
+        return 2 * math.pi / self.omega
+
+    @property
+    def hill_radius(self) -> float:
+        """(gm_planet / (3 omega**2)) ** (1/3)."""
+        return self._hill_radius(int(self.gm_star < self.gm_planet))
+
+    def hill(self) -> Hill:
+        """The tidal limit of this frame. `hill_residual` is what it leaves out.
+
+        >>> ap.PlanetFrame(3, 1, 1).hill()
+        Hill(gm_planet=1.0, omega=2.0)
+        """
+        return Hill(self.gm_planet, self.omega)
+
+    def hill_residual(self, r: ArrayLike) -> Floats:
+        """`force(r)` less `hill().force(r)`, (..., 3), without the planet's pull that both share.
+
+        >>> print(ap.PlanetFrame(1, 1e-15, 1).hill_residual([1e-3, 0, 0])[0].round(8))
+        3e-06
+        """
+        r = vectors("r", r)
+        inputs = {"r": r, "star": np.array([-self.a, 0, 0, self.gm_star])}
+        tide: Floats = rows.run(
+            "hill_residual", "tidal_acceleration", inputs, [3], ["r is at the star"]
+        )[0]
+        tide -= self.omega**2 * np.array([2, -1, -1]) * np.where(np.isnan(tide), 0, r)
+        return tide
+
+    def cr3bp(self) -> CR3BP:
+        """The same system, barycentric and dimensionless. Its unit of time is 1 / `omega`.
+
+        >>> ap.PlanetFrame(3, 1, 7).cr3bp()
+        CR3BP(mu=0.25)
+        """
+        return CR3BP(self._mass_ratio())
+
+    def to_cr3bp(self, state: ArrayLike) -> Floats:
+        """States (..., 6) in the frame and units of `cr3bp()`.
+
+        >>> print(ap.PlanetFrame(3, 1, 2).to_cr3bp([1, 0, 1, 0, 0, 0]) + 0)
+        [0.25 0.   0.5  0.   0.   0.  ]
+        """
+        units, planet = self._cr3bp_axes()
+        return map_rows("to_cr3bp", lambda s: s / units + planet, states("state", state), 1)
+
+    def from_cr3bp(self, state: ArrayLike) -> Floats:
+        """The inverse of `to_cr3bp`.
+
+        >>> print(ap.PlanetFrame(3, 1, 2).from_cr3bp([-0.25, 0, 0, 0, 0, 0])[0])  # the star
+        2.0
+        """
+        units, planet = self._cr3bp_axes()
+        return map_rows("from_cr3bp", lambda s: (s - planet) * units, states("state", state), 1)
+
+    def _cr3bp_axes(self) -> tuple[Floats, Floats]:
+        """The CR3BP's signed unit of each component, and the planet's state in it."""
+        outward, mu = self._outward(), self._mass_ratio()
+        lengths = np.array([outward, outward, self.a])
+        planet = np.array([1 - mu if outward < 0 else -mu, 0, 0, 0, 0, 0])
+        return np.concatenate([lengths, lengths * self.omega]), planet
+
+    def __repr__(self) -> str:
+        return f"PlanetFrame(gm_star={self.gm_star!r}, gm_planet={self.gm_planet!r}, a={self.a!r})"

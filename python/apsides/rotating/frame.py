@@ -1,0 +1,141 @@
+"""What the models of a frame that turns uniformly about +z share."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._base import rows
+from .._base.arguments import Floats, common_shape, floats, in_working_range, states, vectors
+from ..integrator.model import Model, check_args
+from .stability import LinearStability
+
+
+class RotatingFrame(Model):
+    """Bodies at rest on the x axis of a frame that turns about +z."""
+
+    omega: float
+    """The frame's angular velocity."""
+
+    _kernels: ClassVar[str]  # the prefix of the field's kernels
+    _constants: tuple[float, ...]  # what those take before a position
+    _axis: float  # the x of the rotation's axis
+    _bodies: tuple[tuple[float, float], ...]  # the x and gm of each, the smaller first
+
+    def potential(self, r: ArrayLike) -> Any:
+        """Gravitational plus centrifugal potential per unit mass, at positions (..., 3).
+
+        >>> print(ap.CR3BP(0.5).potential([0, 0, 0]))
+        -2.0
+        """
+        return self._field("potential", "r", vectors("r", r), 1)
+
+    def force(self, r: ArrayLike) -> Floats:
+        """Minus the gradient of `potential`, (..., 3): the acceleration of a body at rest at r.
+
+        >>> print(ap.CR3BP(0.01).force([0.5, 0, 0])[0].round(4))
+        -3.2646
+        """
+        return self._field("force", "r", vectors("r", r), 3)
+
+    def hessian(self, r: ArrayLike) -> Floats:
+        """The second derivatives of `potential`, (..., 3, 3), at positions (..., 3).
+
+        >>> print(ap.CR3BP(0.5).hessian([0, 0, 0]).diagonal())
+        [-17.   7.   8.]
+        """
+        flat = self._field("hessian", "r", vectors("r", r), 9)
+        return flat.reshape(*flat.shape[:-1], 3, 3)
+
+    def acceleration(self, state: ArrayLike) -> Floats:
+        """`force` plus the Coriolis force, (..., 3), at states (..., 6).
+
+        >>> print(ap.CR3BP(0.5).acceleration([0, 0, 0, -1, 1, 0]))
+        [2. 2. 0.]
+        """
+        return self._field("acceleration", "state", states("state", state), 3)
+
+    def jacobi(self, state: ArrayLike) -> Any:
+        """The Jacobi constant, -2 potential - v**2, of states (..., 6).
+
+        >>> print(ap.CR3BP(0.5).jacobi([0, 0, 0, 0, 1, 0]))
+        3.0
+        """
+        return self._field("jacobi", "state", states("state", state), 1)
+
+    def rhs(self, t: ArrayLike, state: ArrayLike, *args: ArrayLike) -> Floats:
+        """The derivative of states (..., 6), in the form that SciPy's `solve_ivp` takes.
+
+        >>> print(ap.CR3BP(0.5).rhs(0, [0, 0, 0, -1, 1, 0]))
+        [-1.  1.  0.  2.  2.  0.]
+        """
+        check_args(args, 0)
+        inputs = {"model": np.array(self._constants), "state": states("state", state)}
+        derivative: Floats = rows.run(
+            "rhs", f"{self._kernels}_rhs", inputs | rows.columns(t=t), [6]
+        )[0]
+        return derivative
+
+    def to_inertial(self, state: ArrayLike, t: ArrayLike) -> Floats:
+        """States (..., 6) at times t, in the inertial frame that has these axes at t = 0.
+
+        Its origin is the barycentre, or for `Hill` the planet.
+
+        >>> print(ap.CR3BP(0.5).to_inertial([2, 0, 0, 0, 0, 0], 0))
+        [2. 0. 0. 0. 2. 0.]
+        """
+        return self._change_frame("to_inertial", state, t)
+
+    def from_inertial(self, state: ArrayLike, t: ArrayLike) -> Floats:
+        """The inverse of `to_inertial`.
+
+        >>> print(ap.CR3BP(0.5).from_inertial([2, 0, 0, 0, 2, 0], 0) + 0)
+        [2. 0. 0. 0. 0. 0.]
+        """
+        return self._change_frame("from_inertial", state, t)
+
+    def is_allowed(self, r: ArrayLike, jacobi: ArrayLike) -> Any:
+        """Whether a body with this Jacobi constant can be at positions r (..., 3).
+
+        >>> print(ap.CR3BP(0.01).is_allowed([[0.5, 0, 0], [0, 1, 0]], 3.1))
+        [ True False]
+        """
+        r, jacobi = vectors("r", r), floats("jacobi", jacobi)
+        common_shape({"r": r.shape[:-1], "jacobi": jacobi.shape})
+        return -2 * self.potential(r) >= jacobi
+
+    @abstractmethod
+    def lagrange_points(self) -> Floats:
+        """The equilibria, (n, 3), from L1."""
+
+    @abstractmethod
+    def lagrange_stability(self) -> LinearStability:
+        """The linear motion about each of `lagrange_points`."""
+
+    def _check_scales(self, name: str, length: float) -> None:
+        """Within these, r**-3, v**2 and gm / r**5 are normal numbers wherever gravity counts."""
+        in_working_range(f"omega times {name}", self.omega * length, 140)
+        in_working_range(f"omega over {name}", self.omega / length, 140)
+        in_working_range(name, length, 101)
+        in_working_range("each gm", self._bodies[0][1], 305)
+
+    def _hill_radius(self, body: int = 0) -> float:
+        """Of one of `_bodies`: the scale of the orbits about it."""
+        return float(np.cbrt(self._bodies[body][1] / 3) / np.cbrt(self.omega) ** 2)
+
+    def _identity(self) -> tuple[Any, ...]:
+        return self._constants
+
+    def _field(self, quantity: str, name: str, where: Floats, width: int) -> Floats:
+        inputs = {"model": np.array(self._constants), name: where}
+        result: Floats = rows.run(quantity, f"{self._kernels}_{quantity}", inputs, [width])[0]
+        return result
+
+    def _change_frame(self, call: str, state: ArrayLike, t: ArrayLike) -> Floats:
+        frame = np.array([self.omega, self._axis])
+        inputs = {"state": states("state", state), **rows.columns(t=t), "model": frame}
+        result: Floats = rows.run(call, call, inputs, [6])[0]
+        return result

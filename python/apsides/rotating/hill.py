@@ -1,0 +1,66 @@
+"""Hill's problem."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .._base.arguments import Floats, positive
+from ..tracing.recording import Inputs
+from .frame import RotatingFrame
+from .stability import LinearStability, collinear_roots
+
+
+class Hill(RotatingFrame):
+    """A planet at the origin, in the linear tide of a distant star along +x, in any units.
+
+    The potential is -gm_planet / r - omega**2 (3 x**2 - z**2) / 2: that of `PlanetFrame` near a
+    small planet, less a constant.
+
+    >>> print(ap.Hill(gm_planet=3, omega=1).lagrange_points()[:, 0])
+    [ 1. -1.]
+    """
+
+    _kernels = "hill"
+    gm_planet: float
+
+    def __init__(self, gm_planet: float, omega: float) -> None:
+        gm_planet, omega = positive("gm_planet", gm_planet), positive("omega", omega)
+        self._set(
+            gm_planet=gm_planet,
+            omega=omega,
+            _constants=(gm_planet, omega),
+            _axis=0.0,
+            _bodies=((0.0, gm_planet),),
+        )
+        self._check_scales("the Hill radius", self.hill_radius)
+
+    @property
+    def period(self) -> float:
+        """The planet's year, 2 pi / omega."""
+        return 2 * math.pi / self.omega
+
+    @property
+    def hill_radius(self) -> float:
+        """(gm_planet / (3 omega**2)) ** (1/3)."""
+        return self._hill_radius()
+
+    def lagrange_points(self) -> Floats:
+        """L1, towards the star, and L2, (2, 3)."""
+        return np.array([[self.hill_radius, 0, 0], [-self.hill_radius, 0, 0]])
+
+    def lagrange_stability(self) -> LinearStability:
+        """The eigenvalues, frequencies and stability of the linear motion about L1 and L2."""
+        return LinearStability([collinear_roots(3.0)] * 2, self.omega)
+
+    def _equations(self, inputs: Inputs) -> Sequence[Any]:
+        x, y, z, vx, vy, vz = inputs.state
+        pull, spin = self.gm_planet * (x * x + (y * y + z * z)) ** -1.5, self.omega**2
+        ax = 3 * spin * x - pull * x + 2 * self.omega * vy
+        return vx, vy, vz, ax, -pull * y - 2 * self.omega * vx, -pull * z - spin * z
+
+    def __repr__(self) -> str:
+        return f"Hill(gm_planet={self.gm_planet!r}, omega={self.omega!r})"

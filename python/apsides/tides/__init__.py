@@ -1,0 +1,1 @@
+"""Tidal fields, Hill radii, and Roche limits and lobes."""
