@@ -88,3 +88,30 @@ except MemoryError:
 """
     result = run_python(code, APSIDES_NUM_THREADS="3")
     assert (result.stdout, result.stderr) == ("True\n", "")
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        "ap.integrate(ap.CR3BP(0.01), states[:64], 1e9)",
+        "ap.integrate(ap.CR3BP(0.01), states[:999], 0.01)",
+        "ap.propagate(states, 1.0, 1.0)",
+        "ap.eccentric_anomaly(states, 0.5)",
+    ],
+)
+def test_exit_while_a_daemon_thread_computes(call):
+    result = run_python(f"""
+import threading, time, numpy as np
+states = np.tile([0.5, 0, 0, 0, 0.9, 0], (20_000, 1))
+ap.integrate, ap.propagate, ap.CR3BP
+def work():
+    while True:
+        {call}
+class SlowExit:
+    def __del__(self, sleep=time.sleep):
+        sleep(0.15)
+time.slow = SlowExit()
+threading.Thread(target=work, daemon=True).start()
+time.sleep(0.1)
+""")
+    assert (result.returncode, result.stderr) == (0, "")

@@ -8,6 +8,8 @@
 #include <cfenv>
 #include <vector>
 
+#include "bindings/gil.hpp"
+
 #define NPY_NO_DEPRECATED_API NPY_1_7_API_VERSION
 #include <numpy/arrayobject.h>
 #include <numpy/arrayscalars.h>
@@ -24,12 +26,6 @@ void bind_rows(py::module_& module);
 void bind_program(py::module_& module);
 void bind_evaluate(py::module_& module);
 void bind_integrator(py::module_& module);
-
-// Raises KeyboardInterrupt, or whatever a signal handler raised. Call it without the GIL.
-inline void check_signals() {
-  const py::gil_scoped_acquire gil;
-  if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-}
 
 // Idle lanes and unused branches raise false floating-point flags, which NumPy would report.
 // This puts the flags back as they were.

@@ -18,21 +18,24 @@ void in_stretches(py::ssize_t rows, const std::function<void(std::size_t, std::s
       work(first, std::min(kStretch, total - first));
     }
   };
-  const py::gil_scoped_release no_gil;
+  const WithoutGil no_gil;
   const KeepFloatFlags flags;
-  share_rows(total, body, check_signals);
+  share_rows(total, body, [&] { no_gil.check_signals(); });
 }
 
-Packed<double> evaluate(const Program& program, const Packed<double>& inputs) {
+Packed<double> evaluate(const Program& program, const Packed<double>& inputs, bool with_errors) {
   const Tape& tape = program.tape;
   const py::ssize_t width = tape.dim + 1 + tape.parameters, results = std::ssize(tape.derivatives);
   if (inputs.ndim() != 2 || inputs.shape(1) != width)
     throw py::value_error("the inputs do not fit");
-  Packed<double> outputs({inputs.shape(0), results});
+  const py::ssize_t rows = inputs.shape(0);
+  Packed<double> outputs(with_errors ? Extents{2, rows, results} : Extents{rows, results});
   const double* in = inputs.data();
   double* out = outputs.mutable_data();
-  in_stretches(inputs.shape(0), [&](std::size_t first, std::size_t count) {
-    kernels<IntegratorKernels>().evaluate(tape, in + first * width, count, out + first * results);
+  in_stretches(rows, [&](std::size_t first, std::size_t count) {
+    double* values = out + first * results;
+    kernels<IntegratorKernels>().evaluate(tape, in + first * width, count, values,
+                                          with_errors ? values + rows * results : nullptr);
   });
   return outputs;
 }
@@ -67,7 +70,8 @@ Packed<double> interpolate(const Packed<double>& records, int dim,
 }  // namespace
 
 void bind_evaluate(py::module_& module) {
-  module.def("evaluate", evaluate);
+  module.def("evaluate", evaluate, py::arg("program"), py::arg("inputs"),
+             py::arg("with_errors") = false);
   module.def("interpolate", interpolate);
 }
 

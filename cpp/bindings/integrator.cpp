@@ -29,7 +29,9 @@ struct Result {
 
   Result(const Extents& shape, const py::array& broadcast) : Result(shape) {
     PyArray_ENABLEFLAGS(as_numpy(array), NPY_ARRAY_WRITEABLE);
-    if (PyArray_CopyInto(as_numpy(array), as_numpy(broadcast)) < 0) throw py::error_already_set();
+    surviving_exit([&] {
+      if (PyArray_CopyInto(as_numpy(array), as_numpy(broadcast)) < 0) throw py::error_already_set();
+    });
     PyArray_CLEARFLAGS(as_numpy(array), NPY_ARRAY_WRITEABLE);
   }
 };
@@ -85,9 +87,9 @@ py::tuple run_integrator(const Program& program, const Extents& shape, const Ext
                          const py::array& start, const py::array& end_time,
                          const py::array& start_time, const py::array& parameters,
                          const py::array& sample_times, double tolerance, double max_steps,
-                         bool transition, bool dense, const py::object& on_poll) {
+                         bool may_stall, bool transition, bool dense, const py::object& on_poll) {
   const Result<double> state(joined(shape, state_shape), start), time(shape, end_time);
-  const Result<std::int8_t> status(shape);
+  const Result<std::int8_t> status(shape), remarks(shape);
   const Result<std::int64_t> steps(shape);
   const Result<std::int32_t> stopped_by(shape);
   const py::ssize_t rows = time.array.size(), dim = program.tape.dim;
@@ -100,6 +102,7 @@ py::tuple run_integrator(const Program& program, const Extents& shape, const Ext
       .tolerance = tolerance,
       .max_steps = max_steps,
       .dense = dense,
+      .may_stall = may_stall,
       .rows = static_cast<std::size_t>(rows),
       .start_time = per_row(start_time, rows, 1),
       .parameters = per_row(parameters, rows, program.tape.parameters),
@@ -110,17 +113,24 @@ py::tuple run_integrator(const Program& program, const Extents& shape, const Ext
       .status = reinterpret_cast<Status*>(status.data),
       .steps = steps.data,
       .stopped_by = stopped_by.data,
+      .remarks = remarks.data,
       .sample_states = states.data,
       .transition = transition ? matrices.data : nullptr,
   };
   std::vector<Recordings> recordings;
   {
-    const py::gil_scoped_release no_gil;
+    const WithoutGil no_gil;
     const KeepFloatFlags flags;
     recordings = integrate(problem, [&] {
-      check_signals();
-      const py::gil_scoped_acquire gil;
-      on_poll(problem.progress.load(), problem.recorded_bytes.load());
+      no_gil.poll([&] {
+        // No object is alive here that the end of the thread would destroy without the GIL.
+        PyObject* result =
+            PyObject_CallFunction(on_poll.ptr(), "dnL", problem.progress.load(),
+                                  static_cast<Py_ssize_t>(problem.recorded_bytes.load()),
+                                  static_cast<long long>(problem.slow_row.load()));
+        if (result == nullptr) throw py::error_already_set();
+        Py_DECREF(result);
+      });
     });
   }
   py::list hits;
@@ -136,7 +146,7 @@ py::tuple run_integrator(const Program& program, const Extents& shape, const Ext
     pieces = merge_records(parts, rows, step_record_width(dim))[1];
   }
   return py::make_tuple(state.array, time.array, status.array, steps.array, stopped_by.array,
-                        states.array, matrices.array, hits, pieces);
+                        remarks.array, states.array, matrices.array, hits, pieces);
 }
 
 }  // namespace

@@ -54,9 +54,9 @@ auto run_on_arrays(std::string_view name, Extents shape, const std::vector<Array
     }
   }
 
-  const py::gil_scoped_release no_gil;
+  const WithoutGil no_gil;
   const KeepFloatFlags flags;
-  const Faults faults = run_rows(kernel, shape, columns, check_signals);
+  const Faults faults = run_rows(kernel, shape, columns, [&] { no_gil.check_signals(); });
   std::vector<std::tuple<int, std::size_t, std::size_t>> met;
   for (int kind = 0; kind < kFaultKinds; ++kind) {
     if (faults.count[kind] != 0) met.emplace_back(kind, faults.count[kind], faults.first_row[kind]);

@@ -41,6 +41,8 @@ void validate(const Tape& tape) {
   for (const auto* outputs : {&tape.derivatives, &tape.events}) {
     for (const int slot : *outputs) require(is_slot(slot), "an output is not a slot");
   }
+  for (const Guard& guard : tape.guards)
+    require(is_slot(guard.slot) && is_slot(guard.other), "a guard is not on a slot");
   int row = 0;
   for (const JacobianTerm& term : tape.jacobian) {
     require(term.row >= row && term.row < tape.dim && term.column >= 0 && term.column < tape.dim &&

@@ -12,7 +12,9 @@ struct IntegratorKernels {
   // Integrates rows until the worker has none left.
   void (*integrate)(const Problem& problem, Worker& worker, Recordings& recordings);
   // Each row of inputs is a state, a time and the parameters; each row of outputs, the derivatives.
-  void (*evaluate)(const Tape& tape, const double* inputs, std::size_t rows, double* outputs);
+  // `errors`, unless null, takes a bound on the rounding of each output.
+  void (*evaluate)(const Tape& tape, const double* inputs, std::size_t rows, double* outputs,
+                   double* errors);
   void (*state_from_records)(const double* records, std::int64_t count, int dim, double t,
                              double* state);
 };

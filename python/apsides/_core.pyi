@@ -29,6 +29,13 @@ class Op(enum.Enum):
     power = 5
     chain = 6
 
+class GuardKind(enum.Enum):
+    exponent = 0
+    divisor = 1
+    factor = 2
+    quotient = 3
+    offset = 4
+
 class Recurrence(enum.Enum):
     tape = 0
     rotating = 1
@@ -49,16 +56,18 @@ class Program:
         series: Sequence[_Instruction],
         derivatives: Sequence[int],
         events: Sequence[int],
-        rules: Sequence[tuple[int, bool]],
+        rules: Sequence[tuple[int, bool, int]],
         jacobian: Sequence[tuple[int, int, int, bool, float]],
+        guards: Sequence[tuple[GuardKind, int, int, float]],
         verify_steps: bool,
+        reads_time: bool,
         state_range: tuple[float, float],
     ) -> None: ...
 
 # `start` and `end_time` broadcast. The next three are contiguous, and hold one row or every row.
-# Gives the final states and times, the statuses, steps and stopping events, the samples, the
-# transition matrices, each event's hits (rows, and times with states), and the steps' records.
-# Now and then it gives `on_poll` the trajectories done and the bytes recorded.
+# Gives the final states and times, the statuses, steps, stopping events and remarks, the samples,
+# the transition matrices, each event's hits (rows, and times with states), and the steps' records.
+# Now and then it gives `on_poll` the trajectories done, the bytes recorded, and a slow row or -1.
 def integrate(
     program: Program,
     shape: Sequence[int],
@@ -70,9 +79,10 @@ def integrate(
     sample_times: _Floats,
     tolerance: float,
     max_steps: float,
+    may_stall: bool,
     transition: bool,
     dense: bool,
-    on_poll: Callable[[float, int], None],
+    on_poll: Callable[[float, int, int], None],
     /,
 ) -> tuple[
     _Floats,
@@ -80,14 +90,16 @@ def integrate(
     NDArray[np.int8],
     NDArray[np.int64],
     NDArray[np.int32],
+    NDArray[np.int8],
     _Floats,
     _Floats,
     list[tuple[NDArray[np.int64], _Floats]],
     _Floats | None,
 ]: ...
 
-# Each row of `inputs` is a state, a time and the parameters. Gives the derivatives.
-def evaluate(program: Program, inputs: _Floats, /) -> _Floats: ...
+# Each row of `inputs` is a state, a time and the parameters. Gives the derivatives; `with_errors`
+# stacks them, (2, rows, dim), with a first-order bound on the rounding of each.
+def evaluate(program: Program, inputs: _Floats, with_errors: bool = False) -> _Floats: ...
 
 # For each t, the state from the `count` records that begin at `first`; NaN where count is zero.
 def interpolate(

@@ -104,3 +104,29 @@ def test_all_failures_share_one_warning_from_the_callers_line(simd_target):
 def test_wrong_call_is_explained(change, error, message):
     with pytest.raises(error, match=message):
         ap.integrate(**{"model": EARTH_MOON, "state": ORBIT, "t": 1, **change})
+
+
+def falling_satellite(t, state):
+    r, v = state[:3], state[3:]
+    density = 2e-2 * np.exp(-(np.linalg.norm(r) - 6678) / 50)  # kg / km**3
+    drag = -1e-8 * density * np.linalg.norm(v) * v
+    return [*v, *(drag - 398600 * r / np.linalg.norm(r) ** 3)]
+
+
+def test_a_satellite_that_crawls_underground_is_stopped():
+    with one_warning("STALLED: the steps have shrunk.*terminal event"):
+        sol = ap.integrate(ap.ODE(falling_satellite, 6), [6578, 0, 0, 0, 7.784, 0], 3e8)
+    assert sol.status == Status.STALLED
+    assert np.linalg.norm(sol.final_state[:3]) < 6378
+
+
+def test_with_max_steps_it_goes_on_and_says_so():
+    model, start = ap.ODE(falling_satellite, 6), [6578, 0, 0, 0, 7.784, 0]
+    with pytest.raises(ap.ApsidesWarning, match=r"steps have shrunk.*It goes on"):
+        ap.integrate(model, start, 3e8, max_steps=10**9)
+
+
+def test_a_long_steady_run_is_left_alone():
+    sol = ap.integrate(ap.ODE(lambda t, y: [y[1], -y[0]], 2), [1, 0], 1e6)
+    assert sol.steps > 2**19
+    assert sol.status == Status.DONE

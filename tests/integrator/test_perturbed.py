@@ -78,3 +78,15 @@ def test_wrong_force_is_explained():
         EARTH_MOON.perturbed(lambda t, s: s)
     with pytest.raises(ValueError, match=r"got shape \(2,\)"):
         ap.ODE(lambda t, y: y, 2).perturbed(drag)
+
+
+@pytest.mark.parametrize("ratio", [1e-3, 1e-12, 1e-20])
+def test_a_zero_force_keeps_the_digits_near_a_small_planet(simd_target, ratio):
+    model = ap.PlanetFrame(1.3e11, 1.3e11 * ratio, 4e8)
+    radius = 0.3 * model.hill_radius
+    start = [radius, 0, 0, 0, -np.sqrt(model.gm_planet / radius), 0]
+    plain, traced = (
+        ap.integrate(form, start, model.period).final_state[:3]
+        for form in (model, model.perturbed(lambda t, state: [0, 0, 0]))
+    )
+    np.testing.assert_allclose(traced, plain, rtol=0, atol=3e-13 * radius)

@@ -382,7 +382,7 @@ def escaped(model, state, t, **parameters):
 
 
 for name, call, settings in [
-    ("collision_events", collided, {"radii": LENGTH([1, 2, 2])}),
+    ("collision_events", collided, {"radii": LENGTH([0.5, 1.5, 2])}),
     ("escape_events", escaped, {"distance": LENGTH(4)}),
 ]:
     start = {"state": BODIES, "t": TIME(4)}

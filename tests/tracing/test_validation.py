@@ -20,7 +20,9 @@ SOUND = {
     "events": [],
     "rules": [],
     "jacobian": [],
+    "guards": [],
     "verify_steps": True,
+    "reads_time": False,
     "state_range": (0, np.inf),
 }
 
@@ -53,7 +55,8 @@ def test_each_operand_is_checked(program, field, slot):
         {"derivatives": [5]},
         {"derivatives": [4, 4]},
         {"events": [4]},
-        {"events": [5], "rules": [(0, False)]},
+        {"events": [5], "rules": [(0, False, 0)]},
+        {"guards": [(_core.GuardKind.divisor, 5, 0, 1.0)]},
         {"jacobian": [(1, 0, 4, False, 1.0)]},
         {"jacobian": [(0, 0, 5, False, 1.0)]},
         {"recurrence": _core.Recurrence.rotating, "derivatives": []},

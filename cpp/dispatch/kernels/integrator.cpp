@@ -34,20 +34,24 @@ void integrate_rows(const Problem& problem, Worker& worker, Recordings& recordin
   (alone ? integrate_on<OneLane> : integrate_on<Native>)(problem, worker, recordings);
 }
 
-void evaluate_rows(const Tape& tape, const double* inputs, std::size_t rows, double* outputs) {
+void evaluate_rows(const Tape& tape, const double* inputs, std::size_t rows, double* outputs,
+                   double* errors) {
   TapeValues<Native> point(tape);
   const std::size_t width = tape.dim + 1 + tape.parameters;
   for (std::size_t first = 0; first < rows; first += kWidth) {
     const int lanes = static_cast<int>(std::min<std::size_t>(kWidth, rows - first));
-    for (int lane = 0; lane < lanes; ++lane) {
-      const double* row = inputs + (first + lane) * width;
+    for (int lane = 0; lane < kWidth; ++lane) {
+      const double* row = inputs + (first + std::min(lane, lanes - 1)) * width;
       for (int i = 0; i <= tape.time_slot(); ++i) point.values[i].set_lane(lane, *row++);
       for (int i = 0; i < tape.parameters; ++i)
         point.values[tape.parameter_slot(i)].set_lane(lane, *row++);
     }
-    point.evaluate();
+    errors ? point.evaluate_with_errors() : point.evaluate();
     for (int lane = 0; lane < lanes; ++lane) {
-      for (const int slot : tape.derivatives) *outputs++ = point.values[slot].lane(lane);
+      for (const int slot : tape.derivatives) {
+        *outputs++ = point.values[slot].lane(lane);
+        if (errors) *errors++ = point.errors[slot].lane(lane);
+      }
     }
   }
 }

@@ -88,6 +88,7 @@ class CentralForce(Model):
 
         def formula(state: Floats) -> Any:
             r, speed = np.hypot.reduce(state[..., :3], -1), np.hypot.reduce(state[..., 3:], -1)
+            r = np.where((r > 0) & (r < np.finfo(float).tiny), np.nan, r)  # it has lost digits
             return self._profile().at(np.asarray(r))[0] + speed**2 / 2
 
         return map_rows("energy", formula, states("state", state), 1)

@@ -14,6 +14,7 @@ from ..tracing.graph import Value
 from ..tracing.recording import Inputs, Recording, record
 from ..tracing.signature import name_of, parameter_count
 from ..tracing.tracer import Tracers, value_in
+from .solution import Remark
 
 
 class ReadyMade(ABC):
@@ -21,6 +22,7 @@ class ReadyMade(ABC):
     which would cost each of a hundred bodies' thousands of events a pass over the whole state."""
 
     degree = 2  # in the state
+    remark = Remark.NONE  # on a row that starts beyond the root
 
     @abstractmethod
     def __call__(self, t: Any, state: Tracers) -> Any: ...
@@ -65,6 +67,9 @@ class Event(Frozen):
             return value_in(inputs.graph, self.g(inputs.t, inputs.state))
         root: Value = self._recording(inputs.state.shape).replay(inputs)[0].value
         return root
+
+    def _rule(self) -> tuple[int, bool, int]:
+        return self.direction, self.terminal, self.g.remark if isinstance(self.g, ReadyMade) else 0
 
     def _smallest_state(self) -> float:
         """The size of a start state below which g would lose its digits to underflow."""

@@ -23,7 +23,7 @@ from .._base.arguments import (
     whole_number,
     with_trailing_shape,
 )
-from .._base.bad_rows import faults_where, warn_of_faults
+from .._base.bad_rows import faults_where, warn, warn_of_faults
 from .._base.memory import require_memory
 from .dense import DenseOutput
 from .event import Event
@@ -31,7 +31,7 @@ from .model import Model, check_args
 from .program import compiled
 from .progress import Progress, ProgressOption
 from .sampling import even_times, sampling
-from .solution import EventHits, Solution
+from .solution import SHRUNKEN_STEPS, EventHits, Solution
 from .spread import spread
 
 if TYPE_CHECKING:
@@ -46,7 +46,7 @@ def _warning_of_failures(quiet: Callable[_Arguments, Solution]) -> Callable[_Arg
     @functools.wraps(quiet)
     def warning(*arguments: _Arguments.args, **options: _Arguments.kwargs) -> Solution:
         solution = quiet(*arguments, **options)
-        if failures := solution._failures():
+        if failures := solution._doubts():
             warn_of_faults("integrate", faults_where(failures), solution.shape)
         return solution
 
@@ -87,7 +87,7 @@ def integrate(
     dense
         Keep every step's polynomial, so that `sol(t)` gives the state at any time.
     max_steps
-        The most steps for each trajectory. None sets no limit.
+        The most steps for each trajectory. With None, one is stopped only as `Status.STALLED`.
     progress
         True shows a bar on standard error, and False never does. None shows one on a terminal,
         after two seconds. A function is called with (trajectories done, total).
@@ -142,17 +142,21 @@ def integrate(
             _NOTHING if times is None else times,
             _MACHINE_TOLERANCE if tol is None else _tolerance(tol),
             math.inf if max_steps is None else _step_limit(max_steps),
+            max_steps is None and not any(event.terminal for event in events),
             stm,
             flag("dense", dense),
-            functools.partial(_poll, report),
+            _Poll(report),
         )
 
-    final_state, final_time, status, steps, stopped_by, states, matrices, hits, pieces = results
+    final_state, final_time, status, steps, stopped_by = results[:5]
+    remarks, states, matrices, hits, pieces = results[5:]
     solution = Solution(shape, final_state, final_time, status, steps, stopped_by)
     if times is not None:
         solution._set(times=np.broadcast_to(times, (*shape, times.shape[-1])), states=states)
     if hits:
         solution._set(events=tuple(_hits(index, values, state_shape) for index, values in hits))
+        if any(event._rule()[-1] for event in events):
+            solution._set(_remarks=remarks)
     if stm:
         solution._set(stm=matrices)
     if pieces is not None:
@@ -164,9 +168,20 @@ def integrate(
 integrate_quietly: Callable[..., Solution] = integrate.__wrapped__  # type: ignore[attr-defined]
 
 
-def _poll(report: Progress, done: float, recorded_bytes: int) -> None:
-    require_memory("the event hits and dense output so far", recorded_bytes)
-    report(done)
+class _Poll:
+    """What the extension calls now and then during a long run."""
+
+    _has_warned = False
+
+    def __init__(self, report: Progress) -> None:
+        self._report = report
+
+    def __call__(self, done: float, recorded_bytes: int, slow_row: int) -> None:
+        require_memory("the event hits and dense output so far", recorded_bytes)
+        self._report(done)
+        if slow_row >= 0 and not self._has_warned:
+            self._has_warned = True
+            warn(f"integrate: at flat index {slow_row}, {SHRUNKEN_STEPS}. It goes on meanwhile")
 
 
 def _fly_chunk(

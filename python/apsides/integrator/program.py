@@ -23,6 +23,6 @@ def compiled(model: Model, events: tuple[Event, ...], stm: bool) -> tuple[_core.
             f"stm=True takes {LARGEST_STM} components at most; got {inputs.state.size}"
         )
     equations = model._fused(stm) or model._derivatives(inputs)
-    roots = [(event._value(inputs), event.direction, event.terminal) for event in events]
+    roots = [(event._value(inputs), *event._rule()) for event in events]
     sizes = max((event._smallest_state() for event in events), default=0.0), model._largest
     return program_of(inputs, equations, roots, jacobian=stm, state_range=sizes), parameters

@@ -15,7 +15,7 @@ from .dense import DenseOutput
 
 
 class Status(enum.IntEnum):
-    """How a trajectory ended. The last three give a warning.
+    """How a trajectory ended. All but the first two give a warning.
 
     >>> ap.integrate(ap.CR3BP(0.01), [0.5, 0, 0, 0, 0.9, 0], 1).status == ap.Status.DONE
     True
@@ -31,14 +31,35 @@ class Status(enum.IntEnum):
     """It met a singularity, such as a fall into a point mass, or outgrew the model's range."""
     INVALID = 4
     """Its start, its times or its parameters were not finite, or its start was out of range."""
+    STALLED = 5
+    """Its steps shrank until its end was out of reach. With `max_steps` it would go on."""
 
+
+class Remark(enum.IntFlag):
+    """What is amiss with a start from which a trajectory is flown all the same."""
+
+    NONE = 0
+    OVERLAP = 1
+    ESCAPED = 2
+
+
+SHRUNKEN_STEPS = (
+    "the steps have shrunk so far that the end is out of reach. The equations may have turned "
+    "stiff, as with drag below the ground, where a terminal event should end the run"
+)
+_REMARKS = {
+    Remark.OVERLAP: "bodies overlap at the start, so that collision is not a hit",
+    Remark.ESCAPED: "a body starts beyond the escape distance, so its escape is not a hit",
+}
 
 _FAILURES = {
     Status.MAX_STEPS: "MAX_STEPS: stopped by max_steps before the end time",
     Status.SINGULAR: "SINGULAR: stopped at a singularity, such as a fall into a point mass, "
-    "or where the state outgrew the working range",
+    "a corner, or a point where the equations or an event are not finite; or where the state "
+    "outgrew the working range",
     Status.INVALID: "INVALID: a start state, time or parameter is not finite, "
     "or the state is outside the working range",
+    Status.STALLED: f"STALLED: {SHRUNKEN_STEPS}; give max_steps to go on regardless",
 }
 
 
@@ -92,6 +113,7 @@ class Solution(FrozenArray):
     _status: NDArray[np.int8]
     _steps: NDArray[np.int64]
     _stopped_by: NDArray[np.int32]
+    _remarks: NDArray[np.int8] | None = None  # only if an event can make one
 
     def __init__(
         self,
@@ -149,6 +171,13 @@ class Solution(FrozenArray):
         if worst not in _FAILURES:
             return {}
         return {cause: self._status == status for status, cause in _FAILURES.items()}
+
+    def _doubts(self) -> dict[str, NDArray[np.bool_]]:
+        """The failures and the remarks."""
+        if self._remarks is None:
+            return self._failures()
+        remarks = {cause: self._remarks & int(bit) != 0 for bit, cause in _REMARKS.items()}
+        return self._failures() | remarks
 
     def _take(self, field: Any, index: Any) -> Any:
         if field is not self.events or not self.events:

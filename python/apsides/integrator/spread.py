@@ -68,7 +68,8 @@ def _joined(parts: Sequence[Solution], shape: Shape, size: int) -> Solution:
     solution = Solution(
         shape, *map(whole, ("final_state", "_final_time", "_status", "_steps", "_stopped_by"))
     )
-    optional = [name for name in ("times", "states", "stm") if getattr(parts[0], name) is not None]
+    extras = ("times", "states", "stm", "_remarks")
+    optional = [name for name in extras if getattr(parts[0], name) is not None]
     solution._set(**{name: whole(name) for name in optional})
     events = []
     for hits in zip(*(part.events for part in parts), strict=True):

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import reprlib
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .._base.arguments import (
     GM_DECADES,
@@ -23,11 +22,11 @@ from .._base.arguments import (
 from .._base.bad_rows import finite_rows, map_rows
 from .._base.memory import require_memory
 from .._core import Recurrence
-from ..integrator.event import Event, ReadyMade
+from ..integrator.event import Event
 from ..integrator.model import Model, check_args
 from ..tracing.recording import Inputs
 from ..tracing.tape import Fused
-from ..tracing.tracer import Tracers
+from .events import Centre, Collision, Escape, Pairs
 
 _BYTES_A_PAIR = 1400  # its series and, for a moment, the drafts of its sums
 
@@ -60,9 +59,8 @@ class NBody(Model):
     @property
     def pairs(self) -> list[tuple[int, int]]:
         """Each (i, j), i < j, in which a body has mass: the order of `collision_events`."""
-        return sorted(
-            (min(i, j), max(i, j)) for i, others in self._partners() for j in others.tolist()
-        )
+        pairs = ((i, j) for i, others in self._partners() for j in others.tolist())
+        return Pairs(sorted((min(pair), max(pair)) for pair in pairs))
 
     def rhs(self, t: ArrayLike, state: ArrayLike, *args: ArrayLike) -> Floats:
         """The derivative of states (..., N, 6), or of the flat (6 N,) that `solve_ivp` passes.
@@ -77,15 +75,8 @@ class NBody(Model):
         shape, size = common_shape({"t": t.shape, "state": state.shape[:-2]}), 6 * len(self.gm)
         inputs = np.empty((*shape, size + 1))
         inputs[..., :-1], inputs[..., -1] = state.reshape(*state.shape[:-2], size), t
-        derivative = np.zeros(shape + self.state_shape)
-        derivative[..., :3] = state[..., 3:]
         with np.errstate(all="ignore"):
-            for i, others in self._partners():
-                d = state[..., others, :3] - state[..., i, None, :3]
-                distance = np.linalg.norm(d, axis=-1, keepdims=True)
-                pull = d / distance / distance**2
-                derivative[..., i, 3:] += np.sum(self.gm[others, None] * pull, axis=-2)
-                derivative[..., others, 3:] -= self.gm[i] * pull
+            derivative = self._derivative(np.broadcast_to(state, shape + self.state_shape))
         return self._checked_rhs(derivative.reshape(*shape, size), inputs)
 
     def energy(self, state: ArrayLike) -> Any:
@@ -136,7 +127,7 @@ class NBody(Model):
             )
         in_working_range("the largest of radii", sizes.max() or 1, RADIUS_DECADES)
         sizes = np.broadcast_to(sizes, self.gm.shape)
-        gaps = (_Distance(j, ((i, 1.0),), float(sizes[i] + sizes[j])) for i, j in self.pairs)
+        gaps = (Collision(i, j, float(sizes[i] + sizes[j])) for i, j in self.pairs)
         return [Event(gap, direction=-1, terminal=terminal) for gap in gaps]
 
     def escape_events(self, distance: float, *, terminal: bool = True) -> list[Event]:
@@ -146,8 +137,8 @@ class NBody(Model):
         3
         """
         distance = in_working_range("distance", distance, RADIUS_DECADES)
-        centre = tuple(enumerate((self.gm / self.gm.sum()).tolist()))
-        gaps = (_Distance(i, centre, distance) for i in range(len(self.gm)))
+        centre = Centre(tuple((self.gm / self.gm.sum()).tolist()))
+        gaps = (Escape(i, centre, distance) for i in range(len(self.gm)))
         return [Event(gap, direction=+1, terminal=terminal) for gap in gaps]
 
     def _states(self, state: ArrayLike) -> Floats:
@@ -171,14 +162,18 @@ class NBody(Model):
         return None if stm else (Recurrence.nbody, self.gm.tolist())
 
     def _equations(self, inputs: Inputs) -> Sequence[Any]:
-        state = inputs.state
-        derivative = np.concatenate([state[:, 3:], np.zeros((len(state), 3), object)], axis=-1)
-        for i, j in self.pairs:
-            d = state[j, :3] - state[i, :3]
-            pull = (d @ d) ** -1.5 * d
-            derivative[i, 3:] += float(self.gm[j]) * pull
-            derivative[j, 3:] -= float(self.gm[i]) * pull
-        return list(derivative.flat)
+        return list(self._derivative(inputs.state).flat)
+
+    def _derivative(self, state: NDArray[Any]) -> NDArray[Any]:
+        """Of numbers or of tracers."""
+        derivative = np.zeros(state.shape, state.dtype)
+        derivative[..., :3] = state[..., 3:]
+        for i, others in self._partners():
+            d = state[..., others, :3] - state[..., i, None, :3]
+            pull = np.sum(d * d, axis=-1, keepdims=True) ** -1.5 * d
+            derivative[..., i, 3:] += np.sum(self.gm[others, None] * pull, axis=-2)
+            derivative[..., others, 3:] -= self.gm[i] * pull
+        return derivative
 
     def _identity(self) -> tuple[Any, ...]:
         return (self.gm.tobytes(),)
@@ -189,20 +184,3 @@ class NBody(Model):
 
 def _weighed(weights: Floats, values: Floats) -> Any:
     return np.sum(weights[:, None] * values, axis=-2)
-
-
-@dataclass(frozen=True)
-class _Distance(ReadyMade):
-    """Of a body from a weighted mean of bodies, squared, less that of `distance`."""
-
-    body: int
-    weights: tuple[tuple[int, float], ...]
-    distance: float
-
-    def __call__(self, t: Any, state: Tracers) -> Any:
-        offset = state[self.body, :3] - sum(share * state[i, :3] for i, share in self.weights)
-        return offset @ offset - self.distance * self.distance
-
-    def __repr__(self) -> str:
-        other = f"body {self.weights[0][0]}" if len(self.weights) == 1 else "the centre of mass"
-        return f"body {self.body} at {self.distance:g} from {other}"

@@ -12,6 +12,7 @@ from .._base import rows
 from .._base.arguments import Floats, number, whole_number
 from .._core import Recurrence
 from ..tracing.recording import Inputs
+from ..tracing.tracer import Tracer
 from .frame import RotatingFrame
 from .stability import LinearStability, collinear_roots, triangular_roots
 from .zero_velocity import curves_of, highest_jacobi
@@ -111,6 +112,16 @@ class TwoPrimaries(RotatingFrame):
         second = gm_second * (x_second * x_second + across) ** -1.5
         spin, coriolis = self.omega**2, 2 * self.omega
         ax = (spin * (x - self._axis) - second * x_second) - first * x_first + coriolis * vy
+        # Near one body, the other's pull and the centrifugal force cancel: see rotating_field.hpp.
+        exact = coriolis * vy
+        for gm, own, other, side in (
+            (gm_first, x_first, x_second, 2),
+            (gm_second, x_second, x_first, -2),
+        ):
+            square, excess = own * own + across, other * (other + side * a) + across
+            closeness = 1 + a * a / (square**0.5 * a + square)
+            exact = exact + gm / a / a / a * own * (excess / square * closeness)
+        ax = Tracer(inputs.graph, inputs.graph.refined(ax.value, exact.value))
         return (
             vx,
             vy,

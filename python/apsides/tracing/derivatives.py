@@ -33,17 +33,15 @@ _SLOPES: dict[str, Callable[[Any, Any], Any]] = {
 
 
 def partials(graph: Graph, index: int) -> list[tuple[int, Value]]:
-    """Each operand of a node, with the node's derivative by it."""
+    """Each operand of any node but a quotient, with the node's derivative by it."""
     node = graph.nodes[index]
-    if node.op == "input":
+    if node.op in ("input", "held"):
         return []
     a, b, f = (Tracer(graph, Value(1.0, i)) for i in (node.a, node.b, index))
     if node.op == "sum":
         return [(node.a, constant(node.c)), (node.b, constant(node.d))]
     if node.op == "product":
         return [(node.a, b.value), (node.b, a.value)]
-    if node.op == "quotient":
-        return [(node.a, (1 / b).value), (node.b, (-f / b).value)]
     if node.op == "power":
         return [(node.a, (node.c * a ** (node.c - 1)).value)]
     if node.op == "arctan2":
@@ -56,20 +54,33 @@ def gradients(
     graph: Graph, outputs: Sequence[Value], seeds: Mapping[int, Gradient]
 ) -> list[Gradient]:
     """Forward differentiation. `seeds` gives the gradients of the nodes to start from."""
-    needed = {value.node for value in outputs}
-    for index in range(max(needed), graph.inputs, -1):
-        if index in needed:
-            needed.update(graph.operands(index))
-    known = dict(seeds)
-    for index in sorted(needed):
-        if index in seeds or not any(operand in known for operand in graph.operands(index)):
+    known, degrees = dict(seeds), graph.degrees([1] * graph.inputs)
+    for index in graph.needed_by(value.node for value in outputs):
+        if index in seeds or not any(operand in known for operand in graph.moving_operands(index)):
             continue
-        gradient = known[index] = {}
-        for operand, slope in partials(graph, index):
+        terms, divisor = _chain_rule(graph, index, degrees)
+        sums: Gradient = {}
+        for operand, slope in terms:
             for direction, rate in known.get(operand, {}).items():
-                term = graph.multiply(slope, rate)
-                gradient[direction] = graph.add(gradient.get(direction, ZERO), term)
+                sums[direction] = graph.add(sums.get(direction, ZERO), graph.multiply(slope, rate))
+        known[index] = {direction: graph.divide(rate, divisor) for direction, rate in sums.items()}
     return [
         {direction: graph.scale(factor, rate) for direction, rate in known.get(node, {}).items()}
         for factor, node in outputs
     ]
+
+
+def _chain_rule(
+    graph: Graph, index: int, degrees: Sequence[float]
+) -> tuple[list[tuple[int, Value]], Value]:
+    """The partials, and a divisor to apply last.
+
+    The slope of 1 / b by b leaves float64's range where b = r**12 is 1e-160 or 1e160, although
+    its slope by r does not. So that partial is never formed.
+    """
+    node = graph.nodes[index]
+    if node.op == "quotient":
+        return [(node.a, constant(1.0)), (node.b, Value(-1.0, index))], Value(1.0, node.b)
+    if node.op == "power" and node.c < 0 and degrees[node.a] > 2:
+        return [(node.a, graph.scale(node.c, Value(1.0, index)))], Value(1.0, node.a)
+    return partials(graph, index), constant(1.0)

@@ -7,13 +7,14 @@ its node with `b - a`. A node's operands always come before it.
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
 
 MOST_OPERATIONS = 100_000
 
 
 class Node(NamedTuple):
-    op: str  # "input", "sum", "product", "quotient", "power", or a NumPy function's name
+    op: str  # "input", "sum", "product", "quotient", "power", "held", or a NumPy function's name
     a: int = 0
     b: int = 0
     c: float = 0.0  # a sum is c a + d b; a power is a ** c
@@ -46,6 +47,8 @@ class Graph:
         self.inputs = inputs
         self.nodes = [Node("input", i) for i in range(-1, inputs)]
         self._known: dict[Node, int] = {}
+        self.shared: dict[object, Any] = {}
+        """What several functions need and would each be slow to trace, by a key of their own."""
 
     def input(self, index: int) -> Value:
         return Value(1.0, index + 1)
@@ -57,6 +60,10 @@ class Graph:
         return (
             (node.a, node.b) if node.op in ("sum", "product", "quotient", "arctan2") else (node.a,)
         )
+
+    def moving_operands(self, index: int) -> tuple[int, ...]:
+        """Those that a node follows within a step."""
+        return () if self.nodes[index].op == "held" else self.operands(index)
 
     def scale(self, factor: float, x: Value) -> Value:
         coefficient = factor * x.coefficient
@@ -114,6 +121,32 @@ class Graph:
 
     def function(self, name: str, *arguments: Value) -> Value:
         return Value(1.0, self._intern(Node(name, *map(self.plain, arguments))))
+
+    def refined(self, x: Value, better: Value) -> Value:
+        """x, with the value of `better`: an equal formula that rounds less, but costs more.
+
+        A held node is constant over a step, so the series is still that of x.
+        """
+        rough, exact = (self.function("held", value) for value in (x, better))
+        return self.add(self.add(x, self.scale(-1.0, rough)), exact)
+
+    def needed_by(self, outputs: Iterable[int]) -> list[int]:
+        """In order, the nodes whose changes can reach these."""
+        needed, pending = set(), list(outputs)
+        while pending:
+            if (index := pending.pop()) not in needed:
+                needed.add(index)
+                pending += self.moving_operands(index)
+        return sorted(needed)
+
+    def degrees(self, of_inputs: Sequence[float]) -> list[float]:
+        """Of each node as a polynomial in the inputs: infinite if it is none."""
+        degrees = [0.0, *of_inputs]
+        for node in self.nodes[len(degrees) :]:
+            a, b = degrees[node.a], degrees[node.b]
+            known = {"sum": max(a, b), "product": a + b, "held": 0.0}
+            degrees.append(known.get(node.op, math.inf if a or b else 0.0))
+        return degrees
 
     def _raised(self, base: int, exponent: float) -> Value:
         if exponent == 0 or base == ONE:

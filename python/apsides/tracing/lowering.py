@@ -15,7 +15,7 @@ from .derivatives import partials
 from .graph import ONE, Graph, Value
 
 Instruction = tuple[Op, int, int, int, int, float]  # op, out, a, b, base, c
-_ARITHMETIC = ("input", "sum", "product", "quotient", "power")
+_ARITHMETIC = ("input", "sum", "product", "quotient", "power", "held")
 
 
 class Term(NamedTuple):
@@ -45,27 +45,28 @@ class Programs:
         self._uses = self._count_uses(wanted)
         self._shared_sums: dict[tuple[Term, ...], int] = {}
 
-        nodes = sorted(node for node in self._uses if node not in self._slots)
+        held = [graph.nodes[node].a for node in self._uses if graph.nodes[node].op == "held"]
+        nodes = sorted(self._with_operands(held).union(self._uses).difference(self._slots))
         for node in nodes:
             self._slots[node] = self._new_slot()
         for node in nodes:
             self._emit_value(node)
-        absorbed = self._absorbed(nodes)
+        absorbed = self._absorbed(self._uses)
         for node in nodes:
-            if self.varies(node) and node not in absorbed:
+            if node in self._uses and self.varies(node) and node not in absorbed:
                 self._emit_series(node, absorbed)
         self.outputs = [self._slots[node] for node in wanted]
 
     def varies(self, node: int) -> bool:
         """Whether a node changes along a trajectory."""
         while self._classified <= node:
-            if not self._varying.isdisjoint(self._graph.operands(self._classified)):
+            if not self._varying.isdisjoint(self._graph.moving_operands(self._classified)):
                 self._varying.add(self._classified)
             self._classified += 1
         return node in self._varying
 
     def _count_uses(self, wanted: Iterable[int]) -> Counter[int]:
-        """Of each node that the outputs need. A function's series needs its derivative's too."""
+        """Of each node whose series the outputs need. A function's needs its derivative's too."""
         uses: Counter[int] = Counter()
         pending = list(wanted)
         while pending:
@@ -73,11 +74,20 @@ class Programs:
             uses[node] += 1
             if uses[node] > 1:
                 continue
-            pending += self._graph.operands(node)
+            pending += self._graph.moving_operands(node)
             if self._graph.nodes[node].op not in _ARITHMETIC and self.varies(node):
                 self._slopes[node] = partials(self._graph, node)
                 pending += (slope.node for _, slope in self._slopes[node])
         return uses
+
+    def _with_operands(self, pending: list[int]) -> set[int]:
+        """These nodes, and all that their values need."""
+        found = set()
+        while pending:
+            if (node := pending.pop()) not in found:
+                found.add(node)
+                pending += self._graph.operands(node)
+        return found
 
     def _absorbed(self, nodes: Iterable[int]) -> set[int]:
         """The sums and products that only one sum uses: they need no series of their own."""
@@ -98,6 +108,8 @@ class Programs:
         node, out = self._graph.nodes[index], self._slots[index]
         if node.op == "sum":
             self._emit_sum_value(out, [Term(node.c, node.a), Term(node.d, node.b)])
+        elif node.op == "held":
+            self._emit_sum_value(out, [Term(1.0, node.a)])
         else:
             c = node.c if node.op == "power" else 1.0
             a, b = self._slots[node.a], self._slots[node.b]

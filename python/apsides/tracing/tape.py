@@ -11,6 +11,7 @@ from .. import _core
 from .._base.arguments import Floats, common_shape
 from .derivatives import gradients
 from .graph import Graph, Value, constant
+from .guards import guards_of
 from .lowering import Programs
 from .recording import Inputs
 
@@ -20,20 +21,21 @@ Fused = tuple[_core.Recurrence, Sequence[float]]
 def program_of(
     inputs: Inputs,
     equations: Sequence[Value] | Fused,
-    events: Sequence[tuple[Value, int, bool]] = (),
+    events: Sequence[tuple[Value, int, bool, int]] = (),
     *,
     jacobian: bool = False,
     state_range: tuple[float, float] = (0.0, math.inf),
 ) -> _core.Program:
-    """Each event is its function, its direction and whether it is terminal."""
+    """Each event is its function, and then its `EventRule` (integrator/problem.hpp)."""
     graph, dim = inputs.graph, inputs.state.size
     derivatives = [value for value in equations if isinstance(value, Value)]
     recurrence, constants = (_core.Recurrence.tape, ()) if derivatives else equations
-    roots = [root for root, _, _ in events]
+    roots = [root for root, *_ in events]
     terms = _jacobian(graph, derivatives) if jacobian and derivatives else []
-    programs = Programs(
-        graph, dim, [*derivatives, *roots, *(Value(1.0, v.node) for *_, v in terms)]
-    )
+    outputs = [*derivatives, *roots]
+    guards = guards_of(graph, dim, outputs)
+    nodes = [value.node for *_, value in terms] + [n for g in guards for n in (g.node, g.other)]
+    programs = Programs(graph, dim, outputs + [Value(1.0, node) for node in nodes])
     slots = iter(programs.outputs)
     return _core.Program(
         recurrence=recurrence,  # type: ignore[arg-type]
@@ -45,11 +47,13 @@ def program_of(
         series=programs.series,
         derivatives=[next(slots) for _ in derivatives],
         events=[next(slots) for _ in roots],
-        rules=[(direction, terminal) for _, direction, terminal in events],
+        rules=[event[1:] for event in events],
         jacobian=[
             (row, column, next(slots), not programs.varies(value.node), value.coefficient)
             for row, column, value in terms
         ],
+        guards=[(guard.kind, next(slots), next(slots), guard.share) for guard in guards],
+        reads_time=dim + 1 in graph.needed_by(value.node for value in outputs),
         # The series of a quadratic in the state is as trustworthy as the state's own.
         verify_steps=bool(derivatives) or not _are_quadratic(graph, dim, roots),
         state_range=state_range,
@@ -67,13 +71,8 @@ def _jacobian(graph: Graph, derivatives: Sequence[Value]) -> list[tuple[int, int
 
 
 def _are_quadratic(graph: Graph, dim: int, values: Sequence[Value]) -> bool:
-    beyond = 3
-    degrees = [0] + [1] * dim + [beyond] + [0] * (graph.inputs - dim - 1)
-    for node in graph.nodes[len(degrees) :]:
-        a, b = degrees[node.a], degrees[node.b]
-        degree = {"sum": max(a, b), "product": a + b}.get(node.op, beyond if a or b else 0)
-        degrees.append(min(degree, beyond))
-    return all(degrees[value.node] < beyond for value in values)
+    degrees = graph.degrees([1] * dim + [math.inf] + [0] * (graph.inputs - dim - 1))
+    return all(degrees[value.node] <= 2 for value in values)
 
 
 def evaluate_quietly(

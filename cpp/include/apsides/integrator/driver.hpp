@@ -8,6 +8,8 @@
 
 #include "apsides/integrator/dense.hpp"
 #include "apsides/integrator/events.hpp"
+#include "apsides/integrator/guards.hpp"
+#include "apsides/integrator/pace.hpp"
 #include "apsides/integrator/sampler.hpp"
 #include "apsides/integrator/variations.hpp"
 
@@ -26,6 +28,8 @@ class Driver {
         queue_(queue),
         recordings_(recordings),
         expansion_(problem.program.tape, problem.tolerance, std::move(fused)),
+        guards_(problem.program.tape, &expansion_.series(0), expansion_.rule.order - 1,
+                expansion_.tolerance),
         events_(problem.program.events, expansion_),
         sampler_(problem, expansion_),
         ticks_between_checks_(std::clamp(512 / problem.program.tape.slots, 1, 32)) {
@@ -44,6 +48,7 @@ class Driver {
   Mask busy() const { return steps_ >= 0.0; }
 
   void step() {
+    expansion_.point.in_use = busy();
     expansion_.expand(problem_.dense);
     const V elapsed = abs((expansion_.time.high - start_time_) / expansion_.unit);
     V log2_step = expansion_.log2_step(rough_log2(elapsed) - 30.0);
@@ -61,10 +66,12 @@ class Driver {
     Mask moving = busy() & (log2_step > kLog2Broken);
     bool visited = false;
     if (problem_.program.tape.verify_steps) {
-      tau = verified_step(tau, shortest, moving & (tau == to_end), moving);
+      tau = guards_.shortened(tau, 16.0 * shortest, moving);
+      const Mask unlimited = moving & ((tau == to_end) | (log2_step >= kLog2Unlimited));
+      tau = verified_step(tau, to_end, shortest, unlimited, moving);
       visited = true;
     }
-    const Mask last = tau >= to_end;
+    Mask last = tau >= to_end;
     moving = moving & (last | (tau > shortest));
     // Coefficients that overflow may only need a shorter unit of time, while that is still being
     // found. Later they mean that the numbers themselves are too large, and the run would crawl.
@@ -72,7 +79,7 @@ class Driver {
 
     std::uint64_t stopped = 0;
     if (!problem_.program.events.empty()) {
-      stopped = handle_events(tau, moving, last);
+      stopped = handle_events(tau, shortest, moving, last);
       visited = false;
     }
     if (problem_.samples > 0) {
@@ -95,37 +102,61 @@ class Driver {
         expansion_.unit * select(moving, power_of_two_below(tau), select(retrying, 0x1p-24, 1.0));
 
     const Mask failed = busy() & !(moving | retrying);
-    const Mask ended = failed | (moving & (last | (steps_ >= problem_.max_steps)));
-    for_each_lane(lane_bits(ended) | stopped, [&](int lane) {
+    const Mask due = failed | (moving & (last | (steps_ >= next_review_)));
+    for_each_lane(lane_bits(due) | stopped, [&](int lane) {
       const auto in = [lane](std::uint64_t lanes) { return (lanes >> lane & 1) != 0; };
-      finish(lane, in(lane_bits(failed)) ? Status::singular
-                   : in(stopped)         ? Status::event
-                   : in(lane_bits(last)) ? Status::done
-                                         : Status::max_steps);
+      const std::optional<Status> status = in(lane_bits(failed)) ? Status::singular
+                                           : in(stopped)         ? Status::event
+                                           : in(lane_bits(last)) ? Status::done
+                                                                 : review(lane);
+      if (!status) return;
+      finish(lane, *status);
       refill(lane);
     });
   }
 
+  // Whether a trajectory has taken too many steps to go on.
+  [[gnu::noinline]] std::optional<Status> review(int lane) {
+    const double steps = steps_.lane(lane), now = expansion_.time.high.lane(lane);
+    if (steps >= problem_.max_steps) return Status::max_steps;
+    next_review_.set_lane(lane, std::min(2 * steps, problem_.max_steps));
+    const auto verdict = paces_[lane].review(steps, std::abs(now - start_time_.lane(lane)),
+                                             std::abs(end_time_.lane(lane) - now));
+    if (verdict == Pace::hopeless && problem_.may_stall) return Status::stalled;
+    if (verdict != Pace::sound) problem_.slow_row = static_cast<std::int64_t>(rows_[lane]);
+    return std::nullopt;
+  }
+
   // Halves each step until its series agree with the equations at its end, which is left visited.
-  // A step that only the end time limited is checked inside as well.
-  V verified_step(V tau, const V& shortest, const Mask& unlimited, const Mask& moving) {
-    if (any(unlimited)) {
-      const V whole = tau;
-      for (const double fraction : {0.854, 0.618, 0.382, 0.146}) {
-        tau =
-            select(expansion_.contradicted_at(fraction * whole, unlimited), fraction * whole, tau);
+  // A step that the step rule did not limit, or limited wrongly, is checked inside as well.
+  V verified_step(V tau, const V& to_end, const V& shortest, Mask unlimited, Mask doubtful) {
+    while (true) {
+      if (any(unlimited)) {
+        const V whole = tau;
+        for (const double fraction : {0.854, 0.618, 0.382, 0.146}) {
+          tau = select(expansion_.contradicted_at(fraction * whole, unlimited), fraction * whole,
+                       tau);
+        }
       }
-    }
-    for (Mask doubtful = moving;;) {
-      doubtful = expansion_.contradicted_at(tau, doubtful & (tau > shortest));
+      if (problem_.program.tape.reads_time) {
+        // The tape takes the time as one double. Ending on one keeps a late start's digits.
+        const V exact = expansion_.tau_at(expansion_.time_at(tau));
+        tau = select(doubtful & (tau < to_end) & (abs(exact - tau) < 0.25 * tau), exact, tau);
+      }
+      unlimited = doubtful = expansion_.contradicted_at(tau, doubtful & (tau > shortest));
       if (!any(doubtful)) return tau;
       tau = select(doubtful, 0.5 * tau, tau);
     }
   }
 
   // Records the step's hits, and cuts it short at a terminal one. Gives the lanes so stopped.
-  std::uint64_t handle_events(V& tau, const Mask& moving, const Mask& last) {
-    std::uint64_t pending = events_.search(tau, moving, moving & (steps_ == 0.0), moving & last);
+  std::uint64_t handle_events(V& tau, const V& shortest, const Mask& moving, Mask& last) {
+    if (const Mask fresh = moving & (steps_ == 0.0); any(fresh)) {
+      events_.choose_sides(fresh);
+      for_each_lane(lane_bits(fresh),
+                    [&](int lane) { problem_.remarks[rows_[lane]] = events_.remarks(lane); });
+    }
+    std::uint64_t pending = events_.search(tau, 256.0 * shortest, moving, last);
     std::uint64_t stopped = 0;
     for_each_lane(pending, [&](int lane) {
       if (events_.terminal_event(lane) < 0) return;
@@ -156,6 +187,7 @@ class Driver {
       problem_.status[row] = Status::done;
       problem_.steps[row] = 0;
       problem_.stopped_by[row] = -1;
+      problem_.remarks[row] = 0;
       sampler_.clear(row);
       if (!std::isfinite(span) || !is_in_range(state) ||
           !all_finite(problem_.parameters[row], problem_.program.tape.parameters)) {
@@ -176,6 +208,8 @@ class Driver {
       start_time_.set_lane(lane, t0);
       end_time_.set_lane(lane, problem_.time[row]);
       steps_.set_lane(lane, 0);
+      paces_[lane] = {};
+      next_review_.set_lane(lane, std::min(Pace::kFirstReview, problem_.max_steps));
       return;
     }
   }
@@ -237,6 +271,7 @@ class Driver {
   Queue& queue_;
   Recordings& recordings_;
   Expansion<V> expansion_;
+  Guards<V> guards_;
   EventTracker<V> events_;
   Sampler<V> sampler_;
   std::optional<Variations<V>> variations_;
@@ -244,7 +279,9 @@ class Driver {
   std::size_t rows_[V::size]{};
   double hit_times_[V::size]{};
   V start_time_ = 0.0, end_time_ = 1.0;
-  V steps_ = -1.0;  // negative in an idle lane
+  V steps_ = -1.0;       // negative in an idle lane
+  V next_review_ = 0.0;  // a count of steps
+  Pace paces_[V::size];
 
   const int ticks_between_checks_;
   int ticks_ = 0;

@@ -3,6 +3,10 @@
 // One step's polynomial ends where the next begins only to rounding, so a root at the joint could
 // be seen twice or not at all. Each lane therefore remembers the side of zero that it is on, and
 // a hit is a change of side.
+//
+// A polynomial's error goes with its largest terms. Where those cancel, as in d^2 - R^2 on a step
+// far longer than R, it cannot tell a hit from a miss. The step then ends short of that place, and
+// the next polynomial, which starts nearer, can.
 #pragma once
 
 #include <algorithm>
@@ -25,58 +29,26 @@ class EventTracker {
   using Mask = MaskOf<V>;
 
   EventTracker(const std::vector<EventRule>& rules, Expansion<V>& expansion)
-      : rules_(rules), expansion_(expansion), watches_(rules.size(), Watch{0.0, 0.0, 0.0}) {}
+      : rules_(rules), expansion_(expansion), watches_(rules.size(), Watch{0.0, 0.0, 0.0, 0.0}) {}
 
   // Each lane's hits on the step, in order of travel, up to the first terminal one.
   std::vector<Hit> hits[V::size];
 
-  // Searches [0, tau]; `fresh` lanes are on their first step and `last` ones on their last.
-  // Gives the lanes with hits.
-  std::uint64_t search(const V& tau, const Mask& moving, const Mask& fresh, const Mask& last) {
-    if (any(fresh)) choose_sides(fresh);
-    const bool any_last = any(last);
-    if (any_last) {
-      expansion_.visit(tau);
-      expansion_.bound_errors(tau, kEpsilon);
-    }
-    std::uint64_t with_hits = 0;
-    for (int event = 0; event < std::ssize(rules_); ++event) {
-      Watch& watch = watches_[event];
-      const Series<V>& g = series_of(event);
-      const V bound = reach(g, expansion_.rule.order, tau);
-      watch.end_noise = 0.0;
-      if (any_last) watch.end_noise = select(last, 2.0 * error_of(event), 0.0);
-      const auto clear = watch.side * g[0] - watch.end_noise > bound * (1 + 1e-12);
-      for_each_lane(lane_bits(moving & !clear), [&](int lane) {
-        if (!(with_hits >> lane & 1)) hits[lane].clear();
-        search_lane(event, lane, tau.lane(lane), lane_bits(last) >> lane & 1);
-        if (!hits[lane].empty()) with_hits |= std::uint64_t{1} << lane;
-      });
+  // Searches [0, tau], which it may shorten to no less than `shortest`; `last` lanes are on their
+  // last step, unless so shortened. Gives the lanes with hits.
+  std::uint64_t search(V& tau, const V& shortest, const Mask& moving, Mask& last) {
+    std::uint64_t with_hits;
+    while (true) {
+      V trusted = tau;
+      with_hits = search_all(tau, moving, moving & last, shortest, trusted);
+      const Mask cut = trusted < tau;
+      if (!any(cut)) break;
+      tau = trusted;
+      last = last & !cut;
+      for (Watch& watch : watches_) watch.side = watch.side_before;
     }
     for_each_lane(with_hits, [&](int lane) { put_in_order(lane, tau.lane(lane)); });
     return with_hits;
-  }
-
-  // Of a lane with hits: the event that ends its trajectory, or -1.
-  int terminal_event(int lane) const {
-    for (const Hit& hit : hits[lane]) {
-      if (rules_[hit.event].terminal) return hit.event;
-    }
-    return -1;
-  }
-
- private:
-  struct Watch {
-    V side;        // the sign of g, or zero while g has not yet left a root
-    V root_noise;  // how far g must get from zero to have left it
-    V end_noise;   // on a last step, how near zero g must end for the end to be a root
-  };
-
-  const Series<V>& series_of(int event) const {
-    return expansion_.series(expansion_.tape.events[event]);
-  }
-  const V& error_of(int event) const {
-    return expansion_.point.errors[expansion_.tape.events[event]];
   }
 
   // A start within rounding of a root takes no side, so restarting from an event moves on.
@@ -103,6 +75,72 @@ class EventTracker {
     }
   }
 
+  // The remarks of the events whose roots a lane has started beyond.
+  std::int8_t remarks(int lane) const {
+    int bits = 0;
+    for (std::size_t event = 0; event < rules_.size(); ++event) {
+      if (watches_[event].side.lane(lane) == rules_[event].direction) bits |= rules_[event].remark;
+    }
+    return static_cast<std::int8_t>(bits);
+  }
+
+  // Of a lane with hits: the event that ends its trajectory, or -1.
+  int terminal_event(int lane) const {
+    for (const Hit& hit : hits[lane]) {
+      if (rules_[hit.event].terminal) return hit.event;
+    }
+    return -1;
+  }
+
+ private:
+  struct Watch {
+    V side;         // the sign of g, or zero while g has not yet left a root
+    V side_before;  // at the start of the step
+    V root_noise;   // how far g must get from zero to have left it
+    V end_noise;    // on a last step, how near zero g must end for the end to be a root
+  };
+
+  const Series<V>& series_of(int event) const {
+    return expansion_.series(expansion_.tape.events[event]);
+  }
+  const V& error_of(int event) const {
+    return expansion_.point.errors[expansion_.tape.events[event]];
+  }
+
+  APSIDES_INLINE std::uint64_t search_all(const V& tau, const Mask& moving, const Mask& last,
+                                          const V& shortest, V& trusted) {
+    const bool any_last = any(last);
+    if (any_last) {
+      expansion_.visit(tau);
+      expansion_.bound_errors(tau, kEpsilon);
+    }
+    for (int event = 0; event < std::ssize(rules_); ++event)
+      watches_[event].end_noise = any_last ? select(last, 2.0 * error_of(event), 0.0) : V(0.0);
+    std::uint64_t with_hits = 0;
+    for (int event = 0; event < std::ssize(rules_); ++event) {
+      Watch& watch = watches_[event];
+      const Series<V>& g = series_of(event);
+      const V bound = reach(g, expansion_.rule.order, tau);
+      const auto clear = watch.side * g[0] - watch.end_noise > bound * (1 + 1e-12);
+      watch.side_before = watch.side;
+      for_each_lane(lane_bits(moving & !clear), [&](int lane) {
+        if (!(with_hits >> lane & 1)) hits[lane].clear();
+        const double end = search_lane(event, lane, tau.lane(lane), shortest.lane(lane),
+                                       lane_bits(last) >> lane & 1);
+        trusted.set_lane(lane, std::min(trusted.lane(lane), end));
+        if (!hits[lane].empty()) with_hits |= std::uint64_t{1} << lane;
+      });
+    }
+    return with_hits;
+  }
+
+  // Whether g, taken from the state at this place, is known far better than its polynomial is.
+  bool is_blurred(int event, int lane, double at, double polynomial_error) {
+    expansion_.visit(at);
+    expansion_.bound_errors(at, kEpsilon);
+    return polynomial_error > 8 * error_of(event).lane(lane);
+  }
+
   Polynomial polynomial_of(int event, int lane) const {
     Polynomial g;
     g.degree = expansion_.rule.order;
@@ -110,7 +148,9 @@ class EventTracker {
     return g;
   }
 
-  [[gnu::noinline]] void search_lane(int event, int lane, double tau, bool last) {
+  // Gives tau; or where the step must end instead, and then its hits count for nothing.
+  [[gnu::noinline]] double search_lane(int event, int lane, double tau, double shortest,
+                                       bool last) {
     Watch& watch = watches_[event];
     const Polynomial g = polynomial_of(event, lane);
     const auto report = [&](double at, double towards) {
@@ -118,18 +158,27 @@ class EventTracker {
       const int wanted = rules_[event].direction;
       if (wanted == 0 || wanted == direction) hits[lane].push_back({at, event});
     };
-    const auto rounding = [&](double at) { return kEpsilon * (std::abs(g.c[0]) + g.reach(at)); };
+    // Near zero, and too flat there to place a root to the rounding of the step.
+    const auto is_doubtful = [&](double at, const Polynomial::Value& here, double size) {
+      if (at <= shortest || 32 * std::abs(here.slope) * at > size) return false;
+      const double error = kEpsilon * size + g.tail(at);
+      return std::abs(here.value) < 16 * error && is_blurred(event, lane, at, error);
+    };
+    const auto size_at = [&](double at) { return std::abs(g.c[0]) + g.reach(at); };
+    constexpr double kShortOf = 15.0 / 16;
 
     double ends[kMaxOrder + 1];
     const int pieces = g.monotonic_pieces(tau, ends);
     double side = watch.side.lane(lane), left = 0;
     double touch = -1;  // where g turned within rounding of zero: a multiple root
     for (int i = 0; i < pieces; ++i) {
-      const double right = ends[i], value = g.at(right).value;
+      const auto here = g.at(ends[i]);
+      const double right = ends[i], value = here.value, size = size_at(right);
+      if (is_doubtful(right, here, size)) return kShortOf * right;
       const bool at_end = i == pieces - 1;
       const double noise = side == 0             ? watch.root_noise.lane(lane)
                            : at_end && touch < 0 ? watch.end_noise.lane(lane)
-                                                 : rounding(right);
+                                                 : kEpsilon * size;
       if (value == 0 || std::abs(value) <= noise) {
         // An exact zero at a joint is left to the next step, which knows where g goes.
         if (side != 0 && touch < 0 && (last || !at_end)) touch = right;
@@ -139,7 +188,9 @@ class EventTracker {
       if (touch >= 0) {
         report(touch, sign == side ? 0 : sign);
       } else if (side == -sign) {
-        report(g.root_between(left, right, sign), sign);
+        const double root = g.root_between(left, right, sign);
+        if (is_doubtful(root, g.at(root), size_at(root))) return kShortOf * root;
+        report(root, sign);
       }
       side = sign;
       left = right;
@@ -148,9 +199,10 @@ class EventTracker {
     if (touch >= 0) {
       report(touch, touch == tau ? -side : 0);
       side = 0;
-      watch.root_noise.set_lane(lane, rounding(tau));
+      watch.root_noise.set_lane(lane, kEpsilon * size_at(tau));
     }
     watch.side.set_lane(lane, side);
+    return tau;
   }
 
   void put_in_order(int lane, double step) {

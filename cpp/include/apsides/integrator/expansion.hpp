@@ -5,8 +5,7 @@
 
 #include "apsides/integrator/fused.hpp"
 #include "apsides/integrator/step_rule.hpp"
-#include "apsides/tracing/tape_series.hpp"
-#include "apsides/tracing/tape_values.hpp"
+#include "apsides/tracing/wide_series.hpp"
 
 namespace apsides::APSIDES_ISA {
 
@@ -25,10 +24,6 @@ class Expansion {
         low_(tape.dim, V(0.0)),
         slopes_(tape.dim),
         rates_(tape.dim) {
-    for (const Instruction& step : tape.values) {
-      const bool saturates = step.op == Op::exp || step.op == Op::expm1 || step.op == Op::tanh;
-      if (saturates) exponents_.push_back(step.a);
-    }
     for (int i = 0; fused_ && i < tape.dim; ++i)
       sources_.push_back({fused_->coefficients_of(i), false});
     const auto watch = [&](int slot) {
@@ -74,7 +69,12 @@ class Expansion {
     visit_start();
     point.evaluate();
     // Events need the last order of the slots that they read; the equations do not.
-    series_.expand(point.values, unit, rule.order, rule.order - (tape.events.empty() ? 1 : 0));
+    const int last = rule.order - (tape.events.empty() ? 1 : 0);
+    series_.expand(point.values, unit, rule.order, last);
+    if (any(point.widened)) [[unlikely]] {
+      if (!wide_series_) wide_series_ = std::make_unique<WideSeries<V>>(tape);
+      wide_series_->expand(point, unit, rule.order, last, series_.slots());
+    }
   }
 
   std::vector<JacobianTerm> jacobian_terms() const {
@@ -89,6 +89,7 @@ class Expansion {
   V log2_step(const V& log2_floor) const {
     V accurate = kLog2Unlimited, resolved = kLog2Unlimited;
     if (fused_) {
+      accurate = fused_->log2_step(rule);
       // A position's series is its velocity's, integrated, so it needs no limit of its own.
       for (int i = 3; i < tape.dim; i += 6) {
         accurate = min(accurate, rule.log2_step<3, 2>(&series(i)));
@@ -104,7 +105,6 @@ class Expansion {
       accurate = select(step > kLog2Broken, accurate, step);
       resolved = min(resolved, min(step, rule.log2_radius(series(slot))));
     }
-    for (const int slot : exponents_) resolved = min(resolved, rule.log2_approach(series(slot)));
     return min(accurate, max(resolved, log2_floor));
   }
 
@@ -219,10 +219,10 @@ class Expansion {
   }
 
   TapeSeries<V> series_;
+  std::unique_ptr<WideSeries<V>> wide_series_;  // made when first needed
   std::unique_ptr<FusedRecurrence<V>> fused_;
   std::vector<Source> sources_;  // of each component, if the recurrence is fused
   std::vector<V> low_, slopes_, rates_;
-  std::vector<int> exponents_;  // slots
 };
 
 }  // namespace apsides::APSIDES_ISA

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "apsides/tracing/series.hpp"
+#include "apsides/integrator/step_rule.hpp"
 
 namespace apsides::APSIDES_ISA {
 
@@ -22,6 +22,8 @@ class FusedRecurrence {
   // in the recurrence's own layout, as most steps need few of them outside it.
   virtual void expand(const Series<V>* state, const V* low, const V& unit, int order) = 0;
   virtual Coefficients coefficients_of(int component) const = 0;
+  // A limit on the step that the state's own series cannot show.
+  virtual V log2_step(const StepRule& /*rule*/) const { return kLog2Unlimited; }
   // As in series.hpp.
   virtual void mean_slopes(int order, const V& tau, V* slopes) = 0;
   // What rounding took from each component's change, in the last call of mean_slopes; or null.

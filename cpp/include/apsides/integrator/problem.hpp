@@ -11,7 +11,7 @@
 
 namespace apsides {
 
-enum class Status : std::int8_t { done, event, max_steps, singular, invalid };
+enum class Status : std::int8_t { done, event, max_steps, singular, invalid, stalled };
 
 // Where the Taylor coefficients of the state come from.
 enum class Recurrence { tape, rotating, nbody };
@@ -19,6 +19,7 @@ enum class Recurrence { tape, rotating, nbody };
 struct EventRule {
   int direction;
   bool terminal;
+  int remark;  // bits to set for a row that starts beyond the root, in `direction`
 };
 
 // Numbers for each row; a stride of zero shares them among all rows.
@@ -45,6 +46,7 @@ struct Problem {
   const Program& program;
   double tolerance, max_steps;
   bool dense;
+  bool may_stall;  // whether a trajectory that cannot hope to reach its end is stopped
 
   std::size_t rows;
   PerRow start_time, parameters;
@@ -56,12 +58,14 @@ struct Problem {
   Status* status;
   std::int64_t* steps;
   std::int32_t* stopped_by;
+  std::int8_t* remarks;
   double* sample_states;
   double* transition;  // null unless wanted
 
   // Trajectories finished, with fractions for those under way.
   mutable std::atomic<double> progress{0};
   mutable std::atomic<std::size_t> recorded_bytes{0};
+  mutable std::atomic<std::int64_t> slow_row{-1};  // one that crawls on; see pace.hpp
 };
 
 // What one thread recorded.

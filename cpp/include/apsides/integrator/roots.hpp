@@ -32,6 +32,13 @@ struct Polynomial {
     return sum;
   }
 
+  // The size of the last two terms at x, which stands for that of the terms left out.
+  double tail(double x) const {
+    double sum = std::abs(c[degree]) * x + std::abs(c[degree - 1]);
+    for (int k = 1; k < degree; ++k) sum *= x;
+    return sum;
+  }
+
   Polynomial derivative() const {
     Polynomial result;
     result.degree = degree - 1;

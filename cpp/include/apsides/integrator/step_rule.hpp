@@ -20,11 +20,13 @@ class StepRule {
  public:
   explicit StepRule(double tolerance)
       : order(std::clamp(static_cast<int>(std::ceil(1 - 0.5 * std::log(tolerance))), 6, kMaxOrder)),
-        log2_allowed_{std::log2(tolerance) - 3.5, std::log2(tolerance) - 6.4} {
+        log2_tolerance(std::log2(tolerance)),
+        log2_allowed_{log2_tolerance - 3.5, log2_tolerance - 6.4} {
     for (int gap = 1; gap <= kMaxOrder; ++gap) inverse_[gap] = 1.0 / gap;
   }
 
   const int order;
+  const double log2_tolerance;
 
   // The longest step on which the last two terms are within tolerance of the largest of the
   // first `heads`. The `group` series are the components of one vector, and are measured together.
@@ -63,19 +65,6 @@ class StepRule {
       radius = max(radius, (rough_log2(series[k]) - tail) * inverse_[order - k]);
     }
     return select(vanishes(min(head, tail)), kLog2Unlimited, radius);
-  }
-
-  // The longest step on which an exponent moves by 4 at most, or by half of itself. Far from its
-  // switch, a tanh or exp is constant to the last bit, and its own series gives no warning.
-  template <class V>
-  APSIDES_INLINE V log2_approach(const Series<V>& exponent) const {
-    const V allowed = rough_log2(max(abs(exponent[0]), 8.0)) - 1.0;
-    V longest = kLog2Unlimited;
-    APSIDES_UNROLL
-    for (int k = 1; k <= 5; ++k) {
-      longest = min(longest, (allowed - k - rough_log2(exponent[k])) * inverse_[k]);
-    }
-    return longest;
   }
 
  private:

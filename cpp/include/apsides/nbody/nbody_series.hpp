@@ -36,11 +36,25 @@ class NBodyRecurrence final : public FusedRecurrence<V> {
       for (std::size_t n = 0; n < registers_; ++n) next[n].r = integral(now[n].v, k + 1);
       for (std::size_t n = 0; n < pairs_.size(); ++n) {
         if (k + 1 < order) pairs_[n].orders[k + 1].d = separations_.of(n, next->r);
+        if (k + 1 == order) pairs_[n].earlier_pull = pairs_[n].size_of_pull();
         k == 0 ? pairs_[n].start() : pairs_[n].next(k);
       }
       for (std::size_t n = 0; n < registers_; ++n) {
         next[n].v = integral(accelerations_.of(n, pairs_[0].pull), k + 1);
       }
+    }
+  }
+
+  V log2_step(const StepRule& rule) const override {
+    const Native log2_unit = rough_log2(unit_);
+    Native longest = kLog2Unlimited;
+    for (const PairSeries& pair : pairs_) longest = min(pair.log2_step(rule, log2_unit), longest);
+    if constexpr (V::size == kWidth) {
+      return longest;
+    } else {
+      V least = longest.lane(0);
+      for (int lane = 1; lane < kWidth; ++lane) least = min(least, V(longest.lane(lane)));
+      return least;
     }
   }
 
@@ -112,7 +126,16 @@ class NBodyRecurrence final : public FusedRecurrence<V> {
         lost_(6 * gm.size()),
         pairs_(Sums::registers_for(pairs.size())),
         separations_(pairs.size(), ends_of(pairs)),
-        accelerations_(gm.size(), pulls_of(pairs, gm)) {}
+        accelerations_(gm.size(), pulls_of(pairs, gm)) {
+    for (std::size_t n = 0; n < pairs_.size(); ++n) {
+      for (int lane = 0; lane < kWidth; ++lane) {
+        const std::size_t item = n * Sums::kItemsInRegister + lane / V::size;
+        const auto [heavy, light] = pairs[std::min(item, pairs.size() - 1)];
+        pairs_[n].log2_gm.set_lane(lane, rough_log2(OneLane(gm[heavy] + gm[light])).value);
+        pairs_[n].unused.set_lane(lane, item < pairs.size() ? 0 : kInfinity);
+      }
+    }
+  }
 
   static std::vector<WeightedSource> ends_of(const std::vector<BodyPair>& pairs) {
     std::vector<WeightedSource> ends;

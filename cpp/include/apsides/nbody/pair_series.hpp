@@ -4,6 +4,7 @@
 #pragma once
 
 #include "apsides/integrator/power_rule.hpp"
+#include "apsides/integrator/step_rule.hpp"
 #include "apsides/simd/vec3.hpp"
 
 namespace apsides::APSIDES_ISA {
@@ -15,7 +16,26 @@ struct PairSeries {
   };
   Order orders[kMaxOrder];
   Native inverse_square;
-  Vec3<Native> pull;  // g d, at the order last found
+  Vec3<Native> pull;    // g d, at the order last found
+  Native earlier_pull;  // the size of the order before that
+  Native log2_gm;       // of both bodies
+  Native unused;        // infinite in a lane that holds no pair, else zero
+
+  APSIDES_INLINE Native size_of_pull() const { return abs(pull.x) + abs(pull.y) + abs(pull.z); }
+
+  // log2 of the longest step for the pair's own motion, whatever else moves the two bodies. The
+  // pull's last terms are held to the tolerance, eased by the ratio of kinetic to potential energy.
+  // However weak the pull, its series must converge, or a flyby's whole kick could be missed.
+  APSIDES_INLINE Native log2_step(const StepRule& rule, Native log2_unit) const {
+    const Native first = rough_log2(inverse_square);
+    const Native energies = rough_log2(dot(orders[1].d, orders[1].d)) -
+                            mul_add(0.5, first, mul_add(2.0, log2_unit, log2_gm));
+    const Native allowed =
+        first + min(max(energies, 0.0) + rule.log2_tolerance, 0.25 * rule.log2_tolerance - 5.0);
+    const Native last = (allowed + 2.0 - rough_log2(size_of_pull())) * kInverses[rule.order - 1];
+    const Native before = (allowed + 5.0 - rough_log2(earlier_pull)) * kInverses[rule.order - 2];
+    return min(last, before) + unused;
+  }
 
   APSIDES_INLINE void start() {
     const Native square = dot(orders[0].d, orders[0].d);

@@ -38,6 +38,15 @@ struct JacobianTerm {
   double c;
 };
 
+// A slot whose series may hide a pulse or a small body from the state's. Python chooses them
+// (apsides/tracing/guards.py), and integrator/guards.hpp has each kind's limit on the step.
+enum class GuardKind : std::int32_t { exponent, divisor, factor, quotient, offset };
+struct Guard {
+  GuardKind kind;
+  std::int32_t slot, other;
+  double share;
+};
+
 // weights[k][j] = (c (k - j) - j) / k, for the series of a^c.
 using PowerWeights = std::array<std::array<double, kMaxOrder>, kMaxOrder + 1>;
 
@@ -49,7 +58,8 @@ struct Tape {
   std::vector<std::int32_t> derivatives;  // none where a fused recurrence supplies them
   std::vector<std::int32_t> events;
   std::vector<JacobianTerm> jacobian;  // sorted by row
-  bool verify_steps = false;
+  std::vector<Guard> guards;
+  bool verify_steps = false, reads_time = false;
 
   // The state comes first, then these, then the results of instructions.
   int time_slot() const { return dim; }

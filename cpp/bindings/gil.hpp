@@ -1,0 +1,65 @@
+// Giving up the GIL and taking it back, safely in a daemon thread too.
+//
+// Before Python 3.14, a thread that asks for the GIL once the interpreter is exiting is ended by
+// unwinding its stack, which aborts the process if C++ is on it. Such a thread sleeps here
+// instead, as it does in later Pythons.
+#pragma once
+
+#include <pybind11/pybind11.h>
+
+#include <chrono>
+#include <exception>
+#include <thread>
+
+namespace apsides {
+
+// Runs code that may ask for the GIL. Only the end of the thread is not a std::exception.
+template <class Action>
+[[gnu::noinline]] void surviving_exit(Action action) {
+  struct Sleeper {
+    bool is_ending = true;
+    ~Sleeper() {
+      while (is_ending) std::this_thread::sleep_for(std::chrono::hours(1));
+    }
+  } sleeper;
+  try {
+    action();
+  } catch (const std::exception&) {
+    sleeper.is_ending = false;
+    throw;
+  }
+  sleeper.is_ending = false;
+}
+
+class WithoutGil {
+ public:
+  WithoutGil() : thread_(PyEval_SaveThread()) {}
+  WithoutGil(const WithoutGil&) = delete;
+  ~WithoutGil() { take_gil(); }
+
+  // Runs `action` with the GIL, after raising KeyboardInterrupt or whatever a signal handler does.
+  template <class Action>
+  void poll(Action action) const {
+    struct Release {
+      ~Release() { PyEval_SaveThread(); }
+    };
+    take_gil();
+    const Release afterwards;
+    surviving_exit([&] {
+      if (PyErr_CheckSignals() != 0) throw pybind11::error_already_set();
+      action();
+    });
+  }
+  void check_signals() const {
+    poll([] {});
+  }
+
+ private:
+  void take_gil() const {
+    surviving_exit([this] { PyEval_RestoreThread(thread_); });
+  }
+
+  PyThreadState* const thread_;
+};
+
+}  // namespace apsides

@@ -1,0 +1,91 @@
+// Limits on a step that come from inside a traced formula.
+//
+// The step rule sees only the state's series. Far from a pulse, a switch or a small body, that
+// series holds no trace of it, but the argument of the function that makes it does. Each limit
+// here approaches such a place in steps that shrink with the distance, until the step rule sees it.
+#pragma once
+
+#include "apsides/tracing/series.hpp"
+
+namespace apsides::APSIDES_ISA {
+
+template <class V>
+class Guards {
+ public:
+  using Mask = MaskOf<V>;
+
+  // The slots' series are known up to `order`.
+  Guards(const Tape& tape, const Series<V>* slots, int order, double tolerance)
+      : slots_(slots), order_(order), tolerance_(tolerance) {
+    // At machine precision an offset is already as exact as the state that it is taken from.
+    for (const Guard& guard : tape.guards) {
+      if (guard.kind != GuardKind::offset || tolerance > 16 * kEpsilon) guards_.push_back(guard);
+    }
+  }
+
+  // Never below `shortest`, or a zero of a divisor that cancels could not be passed.
+  V shortened(V tau, const V& shortest, const Mask& moving) const {
+    for (const Guard& guard : guards_) {
+      for (Mask too_long; any(too_long = moving & is_too_long(guard, tau) & (tau > shortest));)
+        tau = select(too_long, 0.75 * tau, tau);
+    }
+    return tau;
+  }
+
+ private:
+  // The sizes of a series' first three terms at tau, and the sum of those of the rest.
+  struct Terms {
+    V value, slope, bend, rest;
+
+    V head() const { return value + slope + bend; }
+  };
+
+  APSIDES_INLINE Terms terms_of(const Series<V>& s, const V& tau) const {
+    const V square = tau * tau;
+    V near = 0.0, far = 0.0;  // two chains, for the latency
+    int k = order_;
+    if (k % 2 == 1) near = abs(s[k--]);
+    for (; k > 2; k -= 2) {
+      far = mul_add(far, square, abs(s[k]));
+      near = mul_add(near, square, abs(s[k - 1]));
+    }
+    return {abs(s[0]), abs(s[1]) * tau, abs(s[2]) * square, mul_add(far, tau, near) * square * tau};
+  }
+
+  V tail_of(const Series<V>& s, const V& tau) const {
+    V tail = mul_add(abs(s[order_]), tau, abs(s[order_ - 1]));
+    for (int k = 1; k < order_; ++k) tail = tail * tau;
+    return tail;
+  }
+
+  APSIDES_INLINE Mask is_too_long(const Guard& guard, const V& tau) const {
+    const Series<V>& s = slots_[guard.slot];
+    const Terms terms = terms_of(s, tau);
+    const auto& [value, slope, bend, rest] = terms;
+    switch (guard.kind) {
+      case GuardKind::divisor:  // by Rouche's theorem it has no zero, real or complex, this near
+        return slope + bend + rest > guard.share * value;
+      case GuardKind::exponent:  // below `share` the function still varies, and a turn is a peak
+        return (slope + bend + rest > max(4.0, 0.5 * value)) |
+               ((value < guard.share) & (bend + rest > max(2.0, 0.25 * slope)));
+      case GuardKind::factor: {  // of a high power, which peaks where the factor's size does
+        const Mask hollow = s[0] * s[2] >= 0.0;
+        const V straight = value + slope + select(hollow, bend, 0.0);
+        return (rest + select(hollow, 0.0, bend) > guard.share * straight) & (straight > 0.0);
+      }
+      case GuardKind::quotient:  // whose divisor grows exponentially: its own series must converge
+        return (tail_of(s, tau) > guard.share * terms.head()) & (value > 1e-100);
+      case GuardKind::offset: break;  // between two things that move: judged by its own size
+    }
+    const V rounding = kEpsilon * terms_of(slots_[guard.other], tau).head();
+    const V allowed = mul_add(guard.share * tolerance_, terms.head(), rounding);
+    return (tail_of(s, tau) > allowed) & (allowed > 0.0);
+  }
+
+  std::vector<Guard> guards_;
+  const Series<V>* const slots_;
+  const int order_;
+  const double tolerance_;
+};
+
+}  // namespace apsides::APSIDES_ISA

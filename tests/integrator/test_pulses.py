@@ -1,0 +1,168 @@
+"""No pulse is stepped over, whichever function makes it and wherever it lies."""
+
+import mpmath
+import numpy as np
+import pytest
+
+import apsides as ap
+
+
+def logistic(x):
+    return 1 / (1 + np.exp(-x))
+
+
+def softplus(x):
+    return np.log(1 + np.exp(x))
+
+
+def corner(x):
+    return np.sqrt(1 + x * x)
+
+
+def beta(p):
+    return float(mpmath.beta(0.5, p))
+
+
+# Each has a width near 1, and is given with its area.
+PULSES = {
+    "gauss": (lambda x: np.exp(-(x**2)), np.sqrt(np.pi)),
+    "gauss as a quotient": (lambda x: 1 / np.exp(x * x), np.sqrt(np.pi)),
+    "gauss as a power": (lambda x: np.e ** -(x**2), np.sqrt(np.pi)),
+    "flat top": (lambda x: np.exp(-(x**8)), 2 * float(mpmath.gamma(9 / 8))),
+    "sech": (lambda x: 1 / np.cosh(x), np.pi),
+    "sech squared": (lambda x: 1 / np.cosh(x) ** 2, 2),
+    "sech squared as a power": (lambda x: np.cosh(x) ** -2.0, 2),
+    "sech squared by tanh": (lambda x: 1 - np.tanh(x) ** 2, 2),
+    "sech squared by exp": (lambda x: 4 / (np.exp(x) + np.exp(-x)) ** 2, 2),
+    "sech squared by sinh": (lambda x: 1 / (1 + np.sinh(x) ** 2), 2),
+    "sech to the 12th": (lambda x: np.cosh(x) ** -12.0, beta(6)),
+    "logistic slope": (lambda x: np.exp(x) / (1 + np.exp(x)) ** 2, 1),
+    "shifted logistic slope": (lambda x: 1e40 * np.exp(x + 92) / (1e40 + np.exp(x + 92)) ** 2, 1),
+    "logistic box": (lambda x: logistic(x + 2) - logistic(x - 2), 4),
+    "tanh box": (lambda x: np.tanh(x + 2) - np.tanh(x - 2), 8),
+    "gumbel": (lambda x: np.exp(x - np.exp(x)), 1),
+    "lorentz to the 4th": (lambda x: 1 / (1 + x**2) ** 4, beta(3.5)),
+    "lorentz to the 30th": (lambda x: (1 + x**2) ** -30.0, beta(29.5)),
+    "butterworth": (lambda x: 1 / (1 + x**20), np.pi / 10 / np.sin(np.pi / 20)),
+    "arctan of a power": (lambda x: np.arctan(1 / (1 + x**12)), None),
+    "log of a quotient": (lambda x: np.log1p(1 / (1 + x**10)), None),
+}
+
+
+def area_of(name):
+    pulse, area = PULSES[name]
+    if area is None:
+        area = float(2 * mpmath.quad(lambda x: pulse(float(x)), [0, 0.5, 1, 2, 10, 100, 1e4]))
+    return area
+
+
+def solved(f, start, t, **options):
+    sol = ap.integrate(ap.ODE(f, len(start)), start, t, max_steps=50_000, **options)
+    return sol.final_state
+
+
+@pytest.mark.parametrize("tol", [None, 1e-9, 1e-3])
+@pytest.mark.parametrize("name", PULSES)
+def test_area_beside_a_steady_term(simd_target, name, tol):
+    rng, pulse = np.random.default_rng(1), PULSES[name][0]
+    width, centre = 10 ** rng.uniform(-7, -3, 8), rng.uniform(2, 8, 8)
+
+    def f(t, y, centre, width):
+        return 1 + pulse((t - centre) / width) / width
+
+    gain = solved(f, [0], 10, args=(centre, width), tol=tol)[:, 0] - 10
+    np.testing.assert_allclose(gain, area_of(name), atol=max(30 * (tol or 0), 1e-12), rtol=0)
+
+
+@pytest.mark.parametrize("tol", [None, 1e-6])
+@pytest.mark.parametrize("name", PULSES)
+def test_pulse_in_space_and_backward(name, tol):
+    pulse = PULSES[name][0]
+    end = solved(lambda t, y: [-3, pulse((y[0] - 1e3) / 0.1)], [0, 1], -1e3, tol=tol)
+    assert 1 - end[1] == pytest.approx(area_of(name) * 0.1 / 3, abs=30 * (tol or 1e-14))
+
+
+@pytest.mark.parametrize("tol", [None, 1e-6])
+@pytest.mark.parametrize("ramp", [softplus, corner, lambda x: np.log(np.cosh(x))])
+def test_triangle_of_rounded_corners(ramp, tol):
+    def f(t, y):
+        x = (t - 37) / 0.01
+        return ramp(x + 50) - 2 * ramp(x) + ramp(x - 50)
+
+    twice = 1 if ramp is softplus else 2
+    assert solved(f, [1], 100, tol=tol)[0] == pytest.approx(1 + 25 * twice, rel=1e-5)
+
+
+@pytest.mark.parametrize("tol", [None, 1e-9, 1e-3])
+@pytest.mark.parametrize("n", [6, 8, 30, 200, 2000])
+@pytest.mark.parametrize(
+    "lobe",
+    [
+        lambda t, n: np.sin(t) ** n,
+        lambda t, n: (np.sin(t) ** 2) ** (n // 2),
+        lambda t, n: ((1 - np.cos(2 * t)) / 2) ** (n // 2),
+        lambda t, n: np.cos(t) ** n,
+    ],
+)
+def test_lobes_of_a_high_power(simd_target, lobe, n, tol):
+    y = solved(lambda t, y: lobe(t, n), [1], 20 * np.pi, tol=tol)[0]
+    assert y == pytest.approx(1 + 20 * beta((n + 1) / 2), rel=10 * (tol or 1e-14))
+
+
+@pytest.mark.parametrize("tol", [None, 1e-4])
+@pytest.mark.parametrize("k", [30, 600, 1e5])
+def test_periodic_exponential(k, tol):
+    area = 6 * np.pi * float(mpmath.besseli(0, k) * mpmath.exp(-k))
+    for form in lambda t: np.exp(k * (np.cos(t) - 1)), lambda t: np.exp(k * np.cos(t)) / np.exp(k):
+        y = solved(lambda t, y, form=form: form(t + 2), [1], 6 * np.pi, tol=tol)[0]
+        assert y == pytest.approx(1 + area, rel=10 * (tol or 1e-13))
+        if k > 700:
+            break
+
+
+@pytest.mark.parametrize("tol", [None, 1e-4])
+def test_peak_of_two_high_powers(tol):
+    scale = 1 / float(mpmath.beta(301, 601))
+    y = solved(lambda t, y: 1 + scale * t**300 * (1 - t) ** 600, [0], 1, tol=tol)[0]
+    assert y == pytest.approx(2, rel=10 * (tol or 1e-14))
+
+
+def test_kick_on_an_oscillator(simd_target):
+    end = solved(lambda t, y: [y[1], -y[0] + 50 / np.cosh((t - 3) / 0.01) ** 2], [1, 0], 6)
+    kick = 50 * 0.01 * np.pi * 0.01 / np.sinh(np.pi * 0.01 / 2)
+    assert end[0] == pytest.approx(np.cos(6) + kick * np.sin(3), rel=1e-14)
+
+
+@pytest.mark.parametrize("t0", [0, 3e9 - 100])
+@pytest.mark.parametrize("edge", [np.tanh, lambda x: 2 * logistic(2 * x)])
+def test_short_burn_at_a_late_time(simd_target, edge, t0):
+    def burn(t, y):
+        return (edge((t - 3e9) / 0.01) - edge((t - (3e9 + 2)) / 0.01)) / 2
+
+    assert solved(burn, [1], 6e9, t0=t0)[0] == pytest.approx(3, rel=1e-13)
+
+
+def test_formulas_that_overflow_on_the_way(simd_target):
+    assert solved(lambda t, y: logistic((t - 50) / 0.05), [0], 100)[0] == pytest.approx(50, 1e-14)
+    assert solved(lambda t, y: logistic(5 - t), [0], 1e40)[0] == pytest.approx(softplus(5), 1e-14)
+    assert solved(lambda t, y: 1 / np.cosh(t - 500) ** 2, [0], 1000)[0] == pytest.approx(2, 1e-14)
+
+
+def test_an_overflowing_lane_leaves_the_others_their_bits(simd_target):
+    model = ap.ODE(lambda t, y, k: [y[1], -y[0] * logistic(k * (t - 5))], 2)
+    steepness = np.geomspace(1, 1e4, 11)
+    together = ap.integrate(model, [1, 0], 10, args=(steepness,), stm=True)
+    for k, row in zip(steepness, together, strict=True):
+        alone = ap.integrate(model, [1, 0], 10, args=(k,), stm=True)
+        assert (alone.final_state == row.final_state).all()
+        assert (alone.stm == row.stm).all()
+    assert (ap.integrate(model, [1, 0], 10, args=(steepness,)).status == 0).all()
+
+
+@pytest.mark.parametrize("origin", [0, 2460000.5, -1e12])
+def test_the_origin_of_time_makes_no_difference(origin):
+    def f(t, y):
+        return [y[1], -y[0] + np.cos(2 * (t - origin))]
+
+    end = solved(f, [-1 / 3, 0], origin + 50, t0=origin)
+    assert end[0] == pytest.approx(-np.cos(100) / 3, abs=3e-15)
