@@ -166,3 +166,39 @@ def test_the_origin_of_time_makes_no_difference(origin):
 
     end = solved(f, [-1 / 3, 0], origin + 50, t0=origin)
     assert end[0] == pytest.approx(-np.cos(100) / 3, abs=3e-15)
+
+
+def test_divisors_whose_series_vanish_at_the_start():
+    def gate(t):
+        return 1 / (1 + (t / 1.2) ** 400) - 1 / (1 + t**400)
+
+    area = 0.2 * (np.pi / 400) / np.sin(np.pi / 400)
+    assert solved(lambda t, y: 1 + gate(t), [0], 11)[0] == pytest.approx(11 + area, rel=1e-14)
+
+
+@pytest.mark.parametrize(
+    "f", [lambda x, m: m.sin(x) / x, lambda x, m: m.log(1 + x / 9) / x, lambda x, m: x / m.sinh(x)]
+)
+def test_a_removable_singularity_is_crossed(f):
+    starts = np.linspace(0, 3, 10)
+    exact = [float(mpmath.quad(lambda x: f(x, mpmath), [t0 - 5, 0, 6])) for t0 in starts]
+    ends = solved(lambda t, y: f(t - 5, np), [0], 11, t0=starts)
+    np.testing.assert_allclose(ends[:, 0], exact, rtol=1e-12)
+
+
+@pytest.mark.parametrize("tol", [None, 1e-8, 1e-3])
+@pytest.mark.parametrize(
+    "g",
+    [
+        lambda x: x**2 - 1,
+        lambda x: x**4 - 1,
+        lambda x: x**30 - 1,
+        lambda x: np.exp(-x * x) - np.exp(-1),
+        lambda x: 1 / (1 + x * x) - 0.5,
+        lambda x: 1e3 / np.sqrt(1e6 + x * x) - np.cos(np.arctan(1e-3)),
+    ],
+)
+def test_a_narrow_window_of_an_event(simd_target, g, tol):
+    clock, event = ap.ODE(lambda t, y: 1, 1), ap.Event(lambda t, y: g(y[0] - 5e8))
+    times = ap.integrate(clock, [0], 1e9, events=event, tol=tol).events[0].time
+    np.testing.assert_allclose(times - 5e8, [-1, 1], atol=max(tol or 0, 1e-6))

@@ -86,3 +86,14 @@ def test_lagrange_points_are_at_rest_and_l4_leads(model, x_smaller):
     assert (points[0, 0] - x_smaller) * (points[1, 0] - x_smaller) < 0
     heading = model.to_inertial([x_smaller, 0, 0, 0, 0, 0], 0)[3:]
     assert points[3] @ heading > 0 > points[4] @ heading
+
+
+@pytest.mark.parametrize("tol", [None, 1e-9, 1e-6, 1e-3])
+def test_a_flyby_of_a_tiny_planet_keeps_its_kick(simd_target, tol):
+    model, empty = ap.PlanetFrame(1, 1e-15, 1), ap.PlanetFrame(1, 1e-60, 1)
+    b, lead = 1e-3 * model.hill_radius, np.linspace(0.01, 0.1, 9)
+    closest = [b, 0, 0, 0, 0.06, 0.08]
+    starts = ap.integrate(empty, closest, -lead).final_state
+    ends = ap.integrate(model, starts, lead + 1e-3, tol=tol).final_state
+    kick = ends[:, 3] - ap.integrate(empty, closest, 1e-3).final_state[3]
+    np.testing.assert_allclose(kick, -2e-15 / (0.1 * b), rtol=(tol or 1e-16) ** 0.25)

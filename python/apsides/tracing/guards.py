@@ -41,9 +41,9 @@ def guards_of(graph: Graph, dim: int, outputs: Sequence[Value]) -> list[Guard]:
     search = _Search(graph, dim, graph.needed_by(wanted))
     guards = [guard for index in search.varying for guard in search.guards_at(index)]
     guards += search.offsets(guard.node for guard in guards if guard.kind != GuardKind.factor)
-    strictest: dict[tuple[GuardKind, int], Guard] = {}
+    strictest: dict[Guard, Guard] = {}
     for guard in sorted(guards, key=_laxity):
-        strictest.setdefault(guard[:2], guard)
+        strictest.setdefault(guard._replace(share=0), guard)
     return list(strictest.values())
 
 
@@ -87,11 +87,12 @@ class _Search:
             yield from self._of_high_power(self.varying[index])
 
     def _of_divisor(self, index: int, divisor: int, exponent: float) -> Iterator[Guard]:
+        quotient = index if self._graph.nodes[index].op == "quotient" else ONE
         for factor, count in self.varying.get(divisor, {}).items():
             op, power = self._graph.nodes[factor].op, count * exponent
             if factor not in self._exponential or power >= _HIGH_POWER:
                 if op != "power" or power >= _HIGH_POWER:  # a root's own base is guarded
-                    yield Guard(GuardKind.divisor, factor, min(0.9, 8 / power))
+                    yield Guard(GuardKind.divisor, factor, min(0.9, 8 / power), quotient)
             elif op not in ("exp", "cosh"):
                 yield Guard(GuardKind.quotient, index, 1 / 16)
 

@@ -66,7 +66,7 @@ class Driver {
     Mask moving = busy() & (log2_step > kLog2Broken);
     bool visited = false;
     if (problem_.program.tape.verify_steps) {
-      tau = guards_.shortened(tau, 16.0 * shortest, moving);
+      tau = guards_.shortened(tau, shortest, moving);
       const Mask unlimited = moving & ((tau == to_end) | (log2_step >= kLog2Unlimited));
       tau = verified_step(tau, to_end, shortest, unlimited, moving);
       visited = true;
@@ -143,7 +143,9 @@ class Driver {
         const V exact = expansion_.tau_at(expansion_.time_at(tau));
         tau = select(doubtful & (tau < to_end) & (abs(exact - tau) < 0.25 * tau), exact, tau);
       }
-      unlimited = doubtful = expansion_.contradicted_at(tau, doubtful & (tau > shortest));
+      const Mask wrong = expansion_.contradicted_at(tau, doubtful & (tau > shortest));
+      const Mask overrun = guards_.overrun(expansion_.point.values, tau, shortest);
+      unlimited = doubtful = wrong | (doubtful & overrun);
       if (!any(doubtful)) return tau;
       tau = select(doubtful, 0.5 * tau, tau);
     }

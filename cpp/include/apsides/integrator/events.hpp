@@ -158,11 +158,9 @@ class EventTracker {
       const int wanted = rules_[event].direction;
       if (wanted == 0 || wanted == direction) hits[lane].push_back({at, event});
     };
-    // Near zero, and too flat there to place a root to the rounding of the step.
-    const auto is_doubtful = [&](double at, const Polynomial::Value& here, double size) {
-      if (at <= shortest || 32 * std::abs(here.slope) * at > size) return false;
+    const auto is_doubtful = [&](double at, double value, double size) {
       const double error = kEpsilon * size + g.tail(at);
-      return std::abs(here.value) < 16 * error && is_blurred(event, lane, at, error);
+      return std::abs(value) < 16 * error && at > shortest && is_blurred(event, lane, at, error);
     };
     const auto size_at = [&](double at) { return std::abs(g.c[0]) + g.reach(at); };
     constexpr double kShortOf = 15.0 / 16;
@@ -172,9 +170,8 @@ class EventTracker {
     double side = watch.side.lane(lane), left = 0;
     double touch = -1;  // where g turned within rounding of zero: a multiple root
     for (int i = 0; i < pieces; ++i) {
-      const auto here = g.at(ends[i]);
-      const double right = ends[i], value = here.value, size = size_at(right);
-      if (is_doubtful(right, here, size)) return kShortOf * right;
+      const double right = ends[i], value = g.at(right).value, size = size_at(right);
+      if (is_doubtful(right, value, size)) return kShortOf * right;
       const bool at_end = i == pieces - 1;
       const double noise = side == 0             ? watch.root_noise.lane(lane)
                            : at_end && touch < 0 ? watch.end_noise.lane(lane)
@@ -189,7 +186,8 @@ class EventTracker {
         report(touch, sign == side ? 0 : sign);
       } else if (side == -sign) {
         const double root = g.root_between(left, right, sign);
-        if (is_doubtful(root, g.at(root), size_at(root))) return kShortOf * root;
+        const bool is_flat = 32 * std::abs(g.at(root).slope) * root < size_at(root);
+        if (is_flat && is_doubtful(root, 0, size_at(root))) return kShortOf * root;
         report(root, sign);
       }
       side = sign;

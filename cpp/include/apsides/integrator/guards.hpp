@@ -16,23 +16,43 @@ class Guards {
 
   // The slots' series are known up to `order`.
   Guards(const Tape& tape, const Series<V>* slots, int order, double tolerance)
-      : slots_(slots), order_(order), tolerance_(tolerance) {
+      : slots_(slots), order_(order), none_(tape.one_slot()), tolerance_(tolerance) {
     // At machine precision an offset is already as exact as the state that it is taken from.
     for (const Guard& guard : tape.guards) {
       if (guard.kind != GuardKind::offset || tolerance > 16 * kEpsilon) guards_.push_back(guard);
     }
   }
 
-  // Never below `shortest`, or a zero of a divisor that cancels could not be passed.
+  // `shortest` is the least step that the time resolves. A limit stops well above that, or a true
+  // zero of a divisor, as under the root in |v| v, could not be passed.
   V shortened(V tau, const V& shortest, const Mask& moving) const {
     for (const Guard& guard : guards_) {
-      for (Mask too_long; any(too_long = moving & is_too_long(guard, tau) & (tau > shortest));)
+      const V least = floor_of(guard) * shortest;
+      for (Mask too_long; any(too_long = moving & is_too_long(guard, tau) & (tau > least));)
         tau = select(too_long, 0.75 * tau, tau);
     }
     return tau;
   }
 
+  // Where the slots' true values at a step's end belie their series, as that of 1 + t^400 at t = 0.
+  Mask overrun(const std::vector<V>& values, const V& tau, const V& shortest) const {
+    Mask result = no_lanes<V>();
+    for (const Guard& guard : guards_) {
+      const V start = slots_[guard.slot][0], end = values[guard.slot];
+      if (guard.kind == GuardKind::exponent)
+        result = result | (abs(end - start) > 8.0 + abs(start));
+      if (guard.kind == GuardKind::divisor)
+        result = result | (end * times_sign(0.25, start) > abs(start));
+    }
+    return result & (tau > kDivisorFloor * shortest);
+  }
+
  private:
+  static constexpr double kDivisorFloor = 4096;
+  static double floor_of(const Guard& guard) {
+    return guard.kind == GuardKind::divisor ? kDivisorFloor : 16;
+  }
+
   // The sizes of a series' first three terms at tau, and the sum of those of the rest.
   struct Terms {
     V value, slope, bend, rest;
@@ -63,8 +83,14 @@ class Guards {
     const Terms terms = terms_of(s, tau);
     const auto& [value, slope, bend, rest] = terms;
     switch (guard.kind) {
-      case GuardKind::divisor:  // by Rouche's theorem it has no zero, real or complex, this near
-        return slope + bend + rest > guard.share * value;
+      case GuardKind::divisor: {  // by Rouche's theorem it has no zero, real or complex, this near
+        const Mask near = slope + bend + rest > guard.share * value;
+        if (guard.other == none_ || !any(near)) return near;
+        // A simple zero that the quotient does not feel, as in sin(x) / x, is best crossed boldly.
+        const Series<V>& quotient = slots_[guard.other];
+        const Mask smooth = tail_of(quotient, tau) < 0x1p-10 * terms_of(quotient, tau).head();
+        return near & !(smooth & (s[0] * s[1] < 0.0) & (2.0 * (bend + rest) < slope));
+      }
       case GuardKind::exponent:  // below `share` the function still varies, and a turn is a peak
         return (slope + bend + rest > max(4.0, 0.5 * value)) |
                ((value < guard.share) & (bend + rest > max(2.0, 0.25 * slope)));
@@ -84,7 +110,7 @@ class Guards {
 
   std::vector<Guard> guards_;
   const Series<V>* const slots_;
-  const int order_;
+  const int order_, none_;
   const double tolerance_;
 };
 

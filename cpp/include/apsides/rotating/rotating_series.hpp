@@ -53,6 +53,13 @@ class RotatingRecurrence final : public FusedRecurrence<V> {
     for (int k = unrolled + 1; k < std::min(order, kMaxOrder); ++k) next(k);
   }
 
+  // However weak a body's pull, its series must converge, or a flyby's whole kick could be missed.
+  V log2_step(const StepRule& rule) const override {
+    const int k = rule.order - 1;
+    const Duo fall = rough_log2(step_.orders[0].g()) - rough_log2(step_.orders[k].g());
+    return (min(Pack::first(fall), Pack::second(fall)) + 0.25 * rule.log2_tolerance) * kInverses[k];
+  }
+
   Coefficients coefficients_of(int component) const override {
     const Triple* first = component < 3 ? &step_.orders[0].r : &step_.orders[0].v;
     return {reinterpret_cast<const double*>(first) + component % 3 * V::size,
