@@ -1,7 +1,6 @@
 """Families of periodic orbits, and the search along them."""
 
 import csv
-import functools
 import json
 import pickle
 
@@ -10,6 +9,7 @@ import pytest
 
 import apsides as ap
 from apsides.constants import DAY
+from tests.periodic.support import family
 from tests.support import EARTH_MOON, assert_same_bits
 
 PHOBOS, TWINS, HILL = ap.CR3BP.named("mars-phobos"), ap.CR3BP(0.5), ap.Hill(3, 1)
@@ -20,11 +20,6 @@ CATALOG = {
     "vertical": ("vertical", 1),
     "dro": ("dro",),
 }
-
-
-@functools.cache
-def family(model, kind, point=None, branch="north"):
-    return ap.orbit_family(model, kind, point=point, branch=branch)
 
 
 def southern_halos():
@@ -167,6 +162,36 @@ def test_a_members_own_value_finds_it():
 def test_the_value_of_the_member_nearest_a_fold_is_met_twice():
     halos = southern_halos()
     assert halos.where(jacobi=halos.jacobi.min()).shape == (2,)
+
+
+@pytest.mark.parametrize("name", ["period", "jacobi"])
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        (ap.CR3BP(3e-6), "lyapunov", 2),
+        (PHOBOS, "lyapunov", 3),
+        (EARTH_MOON, "halo", 3),
+        (HILL, "vertical", 1),
+    ],
+    ids=str,
+)
+def test_rounding_among_the_smallest_members_makes_no_twins(arguments, name):
+    orbits = family(*arguments)[:20]
+    values = getattr(orbits, name)
+    for target in (*np.linspace(values[0], values[1], 4), np.nextafter(values[2], 9), values[3]):
+        (found,) = orbits.where(**{name: target})
+        assert getattr(found, name) == pytest.approx(target, rel=2e-15)
+        assert gap(found) < 1e-13
+
+
+def test_a_fold_at_the_end_of_a_run_of_members_is_found():
+    halos = southern_halos()
+    tip = int(halos.jacobi.argmin())
+    target = halos.jacobi[tip] - 1e-10
+    expected = halos.where(jacobi=target).period
+    found = [run.where(jacobi=target).period for run in (halos[: tip + 1], halos[tip:])]
+    assert expected.shape == (2,)
+    np.testing.assert_allclose(np.concatenate(found), expected, rtol=1e-9)
 
 
 @pytest.mark.parametrize(

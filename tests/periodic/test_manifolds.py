@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import apsides as ap
+from tests.periodic.support import family, scipy_flight
 from tests.support import EARTH_MOON, assert_same_bits, one_warning
 
 kinds = pytest.mark.parametrize(("kind", "sense"), [("unstable", 1), ("stable", -1)])
@@ -71,6 +72,66 @@ def test_stable_orbit_has_no_manifold(orbits):
         starts = orbits.manifold("unstable", samples=4)
     assert np.isnan(starts[3]).all()
     assert_same_bits(starts[1], orbits[1].manifold("unstable", samples=4))
+
+
+@kinds
+@pytest.mark.parametrize("mu", [1e-9, 1.6e-7, 3e-6])
+def test_a_weak_instability_has_its_manifolds(mu, kind, sense):
+    orbit = family(ap.CR3BP(mu), "lyapunov", 3)[12]
+    ahead, behind = orbit.manifold(kind, samples=1, displacement=1e-5)
+    ends = [scipy_flight(mu, start, sense * orbit.period) for start in (ahead, behind)]
+    # At L3 an offset grows at the rate sqrt(21 mu / 8), to first order in mu.
+    gain = np.expm1(orbit.period * np.sqrt(21 * mu / 8))
+    change = (ends[0] - ends[1] - (ahead - behind)) / gain
+    np.testing.assert_allclose(change, ahead - behind, rtol=0, atol=2e-7)
+
+
+def test_rounding_of_the_pair_at_one_is_no_instability():
+    orbits = family(EARTH_MOON, "halo", 2, "south")
+    orbits = orbits[(orbits.period < 1.3) & (orbits.period > 0.8)]  # stable, with a close pass
+    at_perilune = ap.periodic_orbit(EARTH_MOON, orbits.trajectory(3)[:, 1], orbits.period)
+    assert np.abs(np.linalg.eigvals(at_perilune.monodromy)).max() > 1.005
+    with one_warning(f"linearly stable.*{len(orbits)} of {len(orbits)} rows"):
+        assert np.isnan(at_perilune.manifold("unstable", samples=2)).all()
+
+
+def complex_unstable():
+    halos = family(EARTH_MOON, "halo", 1)
+    multipliers = np.linalg.eigvals(halos.monodromy)
+    largest = multipliers[np.arange(len(halos)), np.abs(multipliers).argmax(axis=-1)]
+    return halos[int(np.argmax((np.abs(largest) > 2) & (np.abs(largest.imag) > 1)))]
+
+
+@kinds
+def test_offsets_of_a_complex_pair_spiral_out_in_its_plane(kind, sense):
+    orbit = complex_unstable()
+    multiplier = max(np.linalg.eigvals(orbit.monodromy), key=abs)
+    assert abs(multiplier.imag) > 1
+    starts = orbit.manifold(kind, samples=1, displacement=1e-7)
+    start, once, twice = (
+        np.subtract(*(scipy_flight(EARTH_MOON.mu, s, sense * n * orbit.period) for s in starts))
+        for n in (1e-15, 1, 2)
+    )
+    expected = 2 * multiplier.real * once - abs(multiplier) ** 2 * start
+    np.testing.assert_allclose(twice, expected, rtol=0, atol=1e-4 * np.abs(twice).max())
+
+
+@kinds
+def test_starts_do_not_depend_on_the_units(orbits, kind, sense):
+    frame = EARTH_MOON.planet_frame()
+    for orbit in orbits[1], orbits[2], complex_unstable():
+        same = ap.periodic_orbit(frame, frame.from_cr3bp(orbit.state), orbit.period / frame.omega)
+        # The frame's x axis points the other way, which swaps the sides.
+        starts = frame.to_cr3bp(same.manifold(kind, samples=3, side=-1))
+        expected = orbit.manifold(kind, samples=3, side=1)
+        np.testing.assert_allclose(starts, expected, rtol=0, atol=1e-9)
+
+
+def test_an_instability_out_of_the_plane_has_its_first_side_towards_plus_z():
+    dros = family(EARTH_MOON, "dro")
+    starts = dros[dros.stability > 1.0001].manifold("unstable", samples=1, side=1)[:, 0]
+    assert len(starts) > 5
+    assert (starts[:, 2] > 0).all()
 
 
 def test_missing_and_empty_orbits_give_no_warning(orbits):

@@ -1,32 +1,37 @@
-"""Correcting any guess at a periodic orbit, by multiple shooting.
+"""Correcting any guess at a periodic orbit, without leaving it.
 
-Short segments keep an unstable orbit's errors in the linear range. Their joints lie where the orbit
-is slow, because at a close pass a small error in time is a large one in velocity.
+Distances from the guess are shares of the orbit's size and speed, so they have no units.
 """
 
 from __future__ import annotations
 
+import contextlib
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._base.arguments import SIZE_DECADES, Floats
-from ..integrator.integrate import integrate_quietly
 from ..rotating.frame import RotatingFrame
+from .joints import ConvergenceError as ConvergenceError
+from .joints import extent, level_with, with_closing_velocity
+from .segments import Segments
 
-_JOINTS = 24
-_MOST_ITERATIONS = 60
-_MOST_STEPS = 20_000
-_ROUNDING = np.finfo(float).eps
+_PLAINLY_BESIDE = 0.02  # no nearer orbit is looked for
+# An orbit is beside the guess within this, plus a multiple of the guess's own error.
+_BESIDE, _ERRORS_BESIDE = 0.05, 3.0
+_FARTHEST = 0.3  # however rough the guess
+_SLIGHT = 0.01  # a move too short to count as leaving for another family
+_PERIOD_SLACK = 0.1  # relative: a period farther off than this is a sign of another family
+_LONGEST_MOVE, _MOST_MOVES = 0.15, 40  # in steps along a family
 
 
-class ConvergenceError(RuntimeError):
-    """An iteration did not reach its answer. The message gives what was left over.
-
-    >>> issubclass(ap.ConvergenceError, RuntimeError)
-    True
-    """
+class Correction(NamedTuple):
+    state: Floats
+    period: float
+    distance: float  # of `state` from the guess
+    holds: bool  # whether it has the Jacobi constant or period that was asked for
+    keeps_height: bool = True  # false if holding that flattened or mirrored it
 
 
 def as_rotating(model: Any) -> RotatingFrame:
@@ -46,155 +51,152 @@ def check_guess(model: RotatingFrame, guess: Floats) -> None:
 
 def corrected(
     model: RotatingFrame, guess: Floats, period: float, jacobi: float | None
+) -> Correction:
+    """The orbit beside the guess with this Jacobi constant, or if None with this period.
+
+    Where there is none it is the nearest orbit, if that is beside the guess.
+    """
+    ways = _Guess(model, guess, period, jacobi)
+    direct = None
+    with contextlib.suppress(ConvergenceError):
+        direct = ways.direct()
+        is_plain = direct.distance < (_PLAINLY_BESIDE if direct.keeps_height else _SLIGHT)
+        if is_plain and ways.has_period(direct):
+            return direct
+    try:
+        nearest = ways.nearest()
+    except ConvergenceError:
+        if direct is not None and direct.keeps_height and direct.distance < 2 * _BESIDE:
+            return direct
+        raise
+    error = math.hypot(nearest.distance, nearest.period / period - 1 if jacobi is None else 0)
+    reach = min(_BESIDE + _ERRORS_BESIDE * error, _FARTHEST)
+    found = []
+    if direct is not None:
+        # An orbit that lost its height or its period is of another family, unless the guess's own
+        # error explains that.
+        lost_height = not direct.keeps_height and direct.distance > 10 * nearest.distance
+        lost_period = not ways.has_period(direct) and ways.has_period(nearest)
+        found += [] if lost_height or lost_period else [direct]
+    with contextlib.suppress(ConvergenceError):
+        neighbour = ways.along_family(nearest)
+        if neighbour.keeps_height and abs(neighbour.period / nearest.period - 1) < _FARTHEST:
+            found.append(neighbour)
+    if found := [orbit for orbit in found if orbit.distance < reach]:
+        # Of two that are about as near, as across a fold, the direct one is taken.
+        return found[-1] if 3 * found[-1].distance < found[0].distance else found[0]
+    if nearest.distance < _FARTHEST and ways.has_period(nearest):
+        return nearest
+    raise ConvergenceError(
+        "no periodic orbit is near this guess: the residual vanishes only "
+        f"{nearest.distance:.2g} of the orbit's size away, at a period of {nearest.period:.6g}"
+    )
+
+
+def moved(
+    model: RotatingFrame, state: Floats, period: float, name: str, target: float
 ) -> tuple[Floats, float]:
-    """The state and period of the orbit with this Jacobi constant, or if None with this period."""
-    phases, joints = _first_joints(model, guess, period)
-    problem = _Segments(model, phases, joints, period, jacobi)
-    unknowns = np.append(joints / problem.units, 1.0)
-    # First onto the nearest orbit, then along its family: near a bifurcation, doing both at once
-    # can land on the other family.
-    unknowns, _ = _gauss_newton(problem, unknowns, holding=False)
-    unknowns, left = _gauss_newton(problem, unknowns, holding=True)
-    found = unknowns[:-1].reshape(-1, 6) * problem.units
-    if not left < problem.tolerance:
-        raise ConvergenceError(
-            f"no periodic orbit is near this guess: the residual stays {left:.3g}"
-        )
-    if not (0.5 < unknowns[-1] < 2 and _extent(found) > 0.01 * problem.units[0]):
-        raise ConvergenceError(
-            f"the guess shrank to a point or lost its period (residual {left:.3g})"
-        )
-    height = np.ptp(joints[:, 2])
-    if height > 0.05 * problem.units[0] and np.ptp(found[:, 2]) < 1e-3 * height:
-        raise ConvergenceError(f"the guess flattened into a planar orbit (residual {left:.3g})")
-    period *= unknowns[-1]
-    return _beside_guess(model, guess, found, phases * period, period), period
+    """The orbit of this one's family whose "period" or "jacobi" is `target`.
 
-
-def _gauss_newton(problem: _Segments, unknowns: Floats, holding: bool) -> tuple[Floats, float]:
-    """Damped steps until the residual stops falling. Gives the unknowns and that residual."""
-    residual, matrix = problem.linearised(unknowns, holding)
-    for _ in range(_MOST_ITERATIONS if holding else 3):
-        if not np.isfinite(matrix).all():
+    It is reached in steps short enough to stay on the family.
+    """
+    value = period if name == "period" else float(model.jacobi(state))
+    step = target - value
+    shortest = abs(step) / 300
+    for _ in range(_MOST_MOVES):
+        goal = target if abs(step) >= abs(target - value) else value + step
+        held = (goal, None) if name == "period" else (period, goal)
+        step /= 3
+        with contextlib.suppress(ConvergenceError):
+            orbit = _Guess(model, state, *held).direct()
+            if orbit.keeps_height and orbit.distance < _LONGEST_MOVE:
+                if goal == target:
+                    return orbit.state, orbit.period
+                state, period, value, step = orbit.state, orbit.period, goal, 5 * step
+        if abs(step) <= shortest:
             break
-        # With nothing held, the direction along the family is all but free, and is left out.
-        step = np.linalg.lstsq(matrix, -residual, rcond=1e-13 if holding else 1e-5)[0]
-        step *= min(1.0, 0.3 / max(np.abs(step).max(), 1e-300))
-        is_close = np.abs(residual).max() < problem.tolerance
-        for share in (1.0,) if is_close else 0.5 ** np.arange(8):
-            trial = problem.linearised(unknowns + share * step, holding)
-            if np.linalg.norm(trial[0]) < (0.5 if is_close else 1.0) * np.linalg.norm(residual):
-                unknowns, (residual, matrix) = unknowns + share * step, trial
-                break
-        else:
-            break
-    return unknowns, float(np.abs(residual).max())
+    raise ConvergenceError(f"the family does not reach a {name} of {target:g} from this orbit")
 
 
-class _Segments:
-    """The unknowns are the joints' states, in units of the orbit's size, and the period's ratio."""
+class _Guess:
+    """The ways from one guess to an orbit. Each raises ConvergenceError if it finds none."""
 
     def __init__(
-        self,
-        model: RotatingFrame,
-        phases: Floats,
-        joints: Floats,
-        period: float,
-        jacobi: float | None,
+        self, model: RotatingFrame, guess: Floats, period: float, jacobi: float | None
     ) -> None:
-        self._model, self._jacobi = model, jacobi
-        self._durations = np.diff(phases, append=phases[0] + 1) * period
-        size = _extent(joints)
-        if not size > 1e-10 * np.abs(joints[:, :3]).max():
-            raise ConvergenceError(
-                "the guess is an equilibrium, with a residual of 0 at any period"
-            )
-        self.units = np.repeat([size, size * 2 * np.pi / period], 3)
-        self.tolerance = max(1e-11, 300 * _ROUNDING * np.abs(joints[:, :3]).max() / size)
+        self._model, self._guess, self._period, self._jacobi = model, guess, period, jacobi
+        self._segments = Segments(model, guess, period, jacobi)
 
-    def linearised(self, unknowns: Floats, holding: bool) -> tuple[Floats, Floats]:
-        """The gaps at the joints, the held quantity and the phase; and their derivatives."""
-        model, units, count = self._model, self.units, len(self._durations)
-        joints = unknowns[:-1].reshape(count, 6) * units
-        times = self._durations * unknowns[-1]
-        sol = integrate_quietly(model, joints, times, stm=True, max_steps=_MOST_STEPS)
-        matrix = np.zeros((6 * count + 2, 6 * count + 1))
-        if sol._failures() or sol.stm is None:
-            return np.full(len(matrix), np.inf), matrix + np.nan
-        blocks, each = np.zeros((count, 6, count, 6)), np.arange(count)
-        blocks[each, :, each] = sol.stm * units / units[:, None]
-        blocks[each, :, np.roll(each, -1)] -= np.eye(6)
-        matrix[:-2, :-1] = blocks.reshape(6 * count, -1)
-        matrix[:-2, -1] = (
-            model.rhs(0.0, sol.final_state) * self._durations[:, None] / units
-        ).ravel()
-        along = (model.rhs(0.0, joints) / units).ravel()
-        matrix[-1, :-1] = along / np.linalg.norm(along)
-        if not holding:
-            held = 0.0
-        elif self._jacobi is None:
-            matrix[-2, -1], held = 1.0, unknowns[-1] - 1
-        else:
-            slopes = 2 * np.hstack([model.force(joints[:, :3]), -joints[:, 3:]]) * units / count
-            scale = max(np.abs(slopes).sum(), 10 * _ROUNDING * abs(self._jacobi) / self.tolerance)
-            matrix[-2, :-1] = slopes.ravel() / scale
-            held = np.mean(model.jacobi(joints) - self._jacobi) / scale
-        gaps = (sol.final_state - np.roll(joints, -1, axis=0)) / units
-        return np.append(gaps, [held, 0.0]), matrix
-
-
-def _extent(states: Floats) -> float:
-    return float(np.ptp(states[:, :3], axis=0).max())
-
-
-def _first_joints(model: RotatingFrame, guess: Floats, period: float) -> tuple[Floats, Floats]:
-    """Phases in [0, 1) and states there: flown forward up to the best seam, and backward after."""
-    sol = integrate_quietly(
-        model, guess, [period, -period], samples=_JOINTS + 1, max_steps=_MOST_STEPS
-    )
-    assert sol.states is not None
-    ahead, behind = sol.states[0], sol.states[1, ::-1]
-    gaps = np.linalg.norm((ahead - behind) * np.repeat([1, period / (2 * np.pi)], 3), axis=-1)
-    if np.isnan(gaps).all():
-        raise ConvergenceError("the guess falls into a body, so its residual is infinite")
-    seam = int(np.nanargmin(gaps))
-    joints = np.concatenate([ahead[:seam], behind[seam:]])[:-1]
-    joints[0] = guess
-    pull = sum(
-        gm / np.linalg.norm(joints[:, :3] - (x, 0, 0), axis=-1) ** 3 for x, gm in model._bodies
-    )
-    slow = pull <= 8 * np.median(pull)
-    return np.flatnonzero(slow) / _JOINTS, joints[slow]
-
-
-def _beside_guess(
-    model: RotatingFrame, guess: Floats, joints: Floats, times: Floats, period: float
-) -> Floats:
-    """The point of the orbit that is level with the guess, across the guess's motion."""
-    span = float(times[-1] - period), float(times[0] + period / _JOINTS)
-    grid = np.linspace(*span, 200)
-    ends = [span[1] + period / _JOINTS, span[0] - period / _JOINTS]
-    sol = integrate_quietly(model, joints[0], ends, t0=times[0], dense=True, max_steps=_MOST_STEPS)
-
-    def at(t: Floats) -> Floats:
-        both = sol(np.stack([np.maximum(t, times[0]), np.minimum(t, times[0])], axis=-1))
-        return np.where((t >= times[0])[..., None], both[..., 0, :], both[..., 1, :])
-
-    # Position and velocity are weighed by the time in which the guess's velocity changes.
-    flow = model.rhs(0.0, guess)
-    weights = np.repeat([model.omega**2 + np.abs(model.hessian(guess[:3])).max(), 1.0], 3)
-    for _ in range(4):
-        states = at(grid)
-        nearest = int(np.argmin((states - guess) ** 2 @ weights))
-        t, grid = (
-            grid[nearest],
-            np.linspace(grid[max(nearest - 1, 0)], grid[min(nearest + 1, 199)], 200),
+    def direct(self) -> Correction:
+        """Quick, and right for most guesses; but nothing keeps it near."""
+        # First onto an orbit, then along its family: near a bifurcation, doing both at once can
+        # land on the other family.
+        segments = self._segments
+        closed = segments.roughly_closed()
+        unknowns, left = segments.held(closed)
+        orbit = self._orbit(segments, unknowns, left)
+        before, between, after = (
+            segments.joints(each)[:, 2] for each in (segments.start, closed, unknowns)
         )
-    state = at(np.array(t))
-    slope = model.rhs(0.0, state) @ (weights * flow)
-    lag = (guess - state) @ (weights * flow) / slope
-    lag = np.clip(lag, -period / 100, period / 100)
-    state = integrate_quietly(model, state, lag).final_state.copy()
-    if guess[2] == guess[5] == 0:
-        state[[2, 5]] = 0  # a planar guess stays planar, whatever the rounding
-    return state
+        is_tall = np.ptp(before) > _BESIDE * segments.size
+        had_height = is_tall or np.ptp(between) > 0.1 * np.ptp(before)
+        keeps = not had_height or _keeps_height(before if is_tall else between, after, segments)
+        if is_tall and np.ptp(after) < 1e-3 * np.ptp(before):
+            raise ConvergenceError(f"the guess flattened into a planar orbit (residual {left:.3g})")
+        return orbit._replace(keeps_height=keeps)
+
+    def nearest(self) -> Correction:
+        """With nothing held. It is looked for twice, unless the first is plainly the one."""
+        found, failure = [], None
+        for is_second in (False, True):
+            try:
+                segments = self._segments
+                if is_second:
+                    start = with_closing_velocity(self._model, self._guess, self._period)
+                    segments = Segments(self._model, start, self._period, self._jacobi)
+                found.append(self._orbit(segments, *segments.nearest(self._guess)))
+            except ConvergenceError as error:
+                failure = failure or error
+            # A guess at a close pass is no joint, so the first search is not tied to it.
+            if found and segments.phases[0] == 0 and self._remoteness(found[0]) < _SLIGHT / 3:
+                break
+        if failure and not found:
+            raise failure
+        return min(found, key=self._remoteness)._replace(holds=False)
+
+    def has_period(self, orbit: Correction) -> bool:
+        return abs(orbit.period / self._period - 1) < _PERIOD_SLACK
+
+    def _remoteness(self, orbit: Correction) -> float:
+        return max(orbit.distance, abs(orbit.period / self._period - 1) * _FARTHEST / _PERIOD_SLACK)
+
+    def along_family(self, orbit: Correction) -> Correction:
+        """From a closed orbit to the one that has the held quantity."""
+        segments = Segments(self._model, orbit.state, self._period, self._jacobi, orbit.period)
+        unknowns, left = segments.walked()
+        found = self._orbit(segments, unknowns, left)
+        before, after = (segments.joints(each)[:, 2] for each in (segments.start, unknowns))
+        period = self._period if self._jacobi is None else found.period
+        return found._replace(period=period, keeps_height=_keeps_height(before, after, segments))
+
+    def _orbit(self, segments: Segments, unknowns: Floats, left: float) -> Correction:
+        if not left < segments.tolerance:
+            raise ConvergenceError(
+                f"no periodic orbit is near this guess: the residual stays {left:.3g}"
+            )
+        joints, period, guess = segments.joints(unknowns), self._period * unknowns[-1], self._guess
+        if not (0.5 < unknowns[-1] < 2 and extent(joints) > 0.01 * self._segments.size):
+            raise ConvergenceError(
+                f"the guess shrank to a point or lost its period (residual {left:.3g})"
+            )
+        state = level_with(self._model, guess, joints, segments.phases * period, period)
+        size = min(extent(joints), self._segments.size)
+        speed = max(size * 2 * math.pi / self._period, math.hypot(*guess[3:]))
+        distance = math.hypot(*((state - guess) / np.repeat([size, speed], 3)))
+        return Correction(state, period, distance, holds=True)
+
+
+def _keeps_height(before: Floats, after: Floats, segments: Segments) -> bool:
+    """Whether the joints' z is still there and on the same side, if it was more than rounding."""
+    before, after = before / segments.size, after / segments.size
+    return bool(np.abs(before).max() < 1e-6 or before @ after > 1e-3 * (before @ before))

@@ -8,9 +8,8 @@ from .._base.arguments import Floats, one_of, positive, whole_number
 from .._base.bad_rows import faults_where, warn_of_faults
 from ..integrator.integrate import integrate_quietly
 from ..rotating.frame import RotatingFrame
+from .multipliers import fastest_mode
 
-# Rounding splits the pair of multipliers at 1 by up to about this much.
-_LEAST_GROWTH = 1.005
 _DEFAULT_DISPLACEMENT = 1e-5  # Hill radii
 
 
@@ -31,22 +30,26 @@ def manifold_starts(
         displacement = _DEFAULT_DISPLACEMENT * model._hill_radius()
     displacement = positive("displacement", displacement)
 
+    shape = state.shape[:-1]
+    direction, lacking = np.full(state.shape, np.nan), np.zeros(shape, bool)
     known = np.asarray(np.isfinite(monodromy).all(axis=(-2, -1)))
-    multipliers, vectors = np.linalg.eig(np.where(known[..., None, None], monodromy, np.eye(6)))
-    sizes = np.abs(multipliers)
-    lacking = sizes.max(axis=-1) < _LEAST_GROWTH
     cause = "the orbit is linearly stable, so it has no such manifold"
-    if state.ndim == 1 and lacking and known:
-        raise ValueError(f"{cause}: its largest multiplier is {sizes.max():.6g}")
-    warn_of_faults("manifold", faults_where({cause: lacking & known}), state.shape[:-1])
-    chosen = np.argmax(sizes if is_unstable else -sizes, axis=-1)
-    direction = np.take_along_axis(vectors, chosen[..., None, None], axis=-1).real
-    direction *= np.where(lacking[..., None, None], np.nan, np.copysign(1, direction[..., :1, :]))
+    for index in filter(known.__getitem__, np.ndindex(shape)):
+        mode = fastest_mode(model, state[index], monodromy[index], is_unstable)
+        if mode.direction is not None:
+            direction[index] = mode.direction
+        elif shape:
+            lacking[index] = True
+        else:
+            raise ValueError(
+                f"{cause}: its largest multiplier, {mode.growth:.9g}, is 1 to within its error"
+            )
+    warn_of_faults("manifold", faults_where({cause: lacking}), shape)
 
     # Each direction is carried the way in which it grows, so that errors in it fade.
     phases = np.arange(samples) / samples * (1 if is_unstable else -1)
     sol = integrate_quietly(model, state[..., None, :], np.multiply.outer(period, phases), stm=True)
     assert sol.stm is not None
-    offsets = (sol.stm @ direction[..., None, :, :])[..., 0]
+    offsets = (sol.stm @ direction[..., None, :, None])[..., 0]
     offsets *= displacement / np.linalg.norm(offsets[..., :3], axis=-1, keepdims=True)
     return np.concatenate([sol.final_state + sign * offsets for sign in sides], axis=-2)

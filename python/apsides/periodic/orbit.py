@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base.arguments import Floats, common_shape, floats, number, one_of, positive, states
-from .._base.bad_rows import faults_where, warn_of_faults
+from .._base.bad_rows import faults_where, warn, warn_of_faults
 from .._base.frozen import FrozenArray
 from ..integrator.integrate import integrate_quietly
 from ..integrator.solution import Status
@@ -136,8 +136,10 @@ def periodic_orbit(
     """Corrects guesses (..., 6) at periodic orbits of a `CR3BP`, `PlanetFrame` or `Hill`.
 
     The orbit keeps the guess's Jacobi constant, or with `fix="period"` the `period` given, and its
-    `state` is the point beside the guess. One guess that fails raises `ConvergenceError`, with the
-    residual; in an array it becomes NaN, with a warning.
+    `state` is the point beside the guess. Where no orbit beside the guess has that value, as past
+    a fold of the family, it is the nearest orbit, with a warning. "Beside" is within 5% of the
+    orbit's size and speed, or up to 30% for a rough guess. One guess with no orbit beside it raises
+    `ConvergenceError`, with the residual; in an array it becomes NaN, with a warning.
 
     >>> model = ap.CR3BP.named("earth-moon")
     >>> orbit = ap.periodic_orbit(model, [0.82, 0, 0, 0, 0.16, 0], 2.78, fix="period")
@@ -152,22 +154,29 @@ def periodic_orbit(
         raise ValueError(f"state must be finite; got {state}")
     starts, periods = np.full(state.shape, np.nan), np.full(shape, np.nan)
     usable = np.isfinite(state).all(axis=-1) & np.isfinite(period) & (period > 0)
-    first_failure = ""
+    first_failure, let_go = "", np.zeros(shape, bool)
     for index in filter(usable.__getitem__, np.ndindex(shape)):
         try:
             check_guess(model, state[index])
             jacobi = model.jacobi(state[index]) if holds_jacobi else None
-            starts[index], periods[index] = corrected(
-                model, state[index], float(period[index]), jacobi
-            )
+            found = corrected(model, state[index], float(period[index]), jacobi)
+            starts[index], periods[index] = found.state, found.period
+            let_go[index] = not found.holds
         except ConvergenceError as error:
             if not shape:
                 raise
             first_failure = first_failure or str(error)
+    held = "Jacobi constant" if holds_jacobi else "period"
+    took_nearest = f"no orbit beside the guess has its {held}, so the nearest orbit is given"
     missing = np.isnan(state).any(axis=-1) | np.isnan(period)
     problems = {
         "the state is infinite, or the period is not positive and finite": ~usable & ~missing,
         first_failure: usable & np.isnan(periods),
+        took_nearest: let_go,
     }
-    warn_of_faults("periodic_orbit", faults_where(problems), shape)
+    if shape:
+        warn_of_faults("periodic_orbit", faults_where(problems), shape)
+    elif let_go:
+        got, asked = model.jacobi(np.stack([starts, state])) if holds_jacobi else (periods, period)
+        warn(f"periodic_orbit: {took_nearest}; it has {got:.12g}, not {asked:.12g}")
     return PeriodicOrbit._of(model, starts, periods)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-import functools
+import itertools
 import math
 
 import numpy as np
@@ -12,60 +12,135 @@ from numpy.typing import NDArray
 from .._base.arguments import Floats
 from .._base.bad_rows import warn
 from ..rotating.frame import RotatingFrame
-from .corrector import ConvergenceError, corrected
+from .corrector import ConvergenceError, moved
 from .symmetric import Shooter, Shot
 
 Found = list[tuple[Floats, float]]  # states and periods
 _NEAREST_TRIED = 200
+# Relative misses that are always rounding, and one that never is.
+_LEAST_NOISE, _MOST_NOISE = {"period": 2e-14, "jacobi": 5e-16}, 1e-5
 
 
 def along_family(
     shooter: Shooter, starts: Floats, values: Floats, name: str, target: float
 ) -> Found:
-    from scipy.optimize import brentq, minimize_scalar
+    search = _Search(shooter, starts, values - target, name, target)
+    shots = [search.member(place) for place in search.distinct(search.places())]
+    return [(shot.start, target if name == "period" else shot.period) for shot in shots]
 
-    @functools.cache
-    def member(place: float) -> Shot:
-        if (shot := shooter.between(starts, place)) is None:
-            raise ConvergenceError(f"the corrector does not converge near member {int(place)}")
-        return shot
 
-    def miss(place: float) -> float:
-        if float(place).is_integer():
-            return float(values[int(place)] - target)
-        shot = member(place)
-        return float(shot.period if name == "period" else shooter.model.jacobi(shot.start)) - target
+class _Search:
+    """For the zeros of a value's miss of its target. A place is a member's fractional index."""
 
-    misses = values - target
-    places = [float(i) for i in np.flatnonzero(misses == 0)]
-    # A member that hits the target exactly may have a twin across a fold, or none.
-    misses = np.where(misses == 0, 1e-300 * np.sign(np.append(misses[1], misses[:-1])), misses)
-    crossings = np.flatnonzero(np.sign(misses[:-1]) * np.sign(misses[1:]) < 0)
-    brackets = [(float(i), i + 1.0) for i in crossings.tolist()]
-    try:
+    def __init__(
+        self, shooter: Shooter, starts: Floats, misses: Floats, name: str, target: float
+    ) -> None:
+        self._shooter, self._starts, self._name, self._target = shooter, starts, name, target
+        self._last = len(misses) - 1
+        self._members: dict[float, Shot] = {}
+        self._misses = misses
+        # The misses of the members, and of the tips of folds as they are found.
+        self._landmarks = {float(i): miss for i, miss in enumerate(misses.tolist())}
+        # A Jacobi constant can be near zero, where its terms are not.
+        speed = shooter.model._hill_radius() * shooter.model.omega
+        self._scale = abs(target) + (speed**2 if name == "jacobi" else 0)
+
+    def member(self, place: float) -> Shot:
+        if place not in self._members:
+            if (shot := self._shooter.between(self._starts, place)) is None:
+                raise ConvergenceError(f"the corrector does not converge near member {int(place)}")
+            self._members[place] = shot
+        return self._members[place]
+
+    def places(self) -> list[float]:
+        """Every zero in order, with those that rounding makes."""
+        from scipy.optimize import brentq, minimize_scalar
+
+        misses, failure = self._misses, None
+        places = [float(i) for i in np.flatnonzero(misses == 0)]
+        # A member that hits the target exactly may have a twin across a fold, or none.
+        misses = np.where(misses == 0, 1e-300 * np.sign(np.append(misses[1], misses[:-1])), misses)
+        crossings = np.flatnonzero(np.sign(misses[:-1]) * np.sign(misses[1:]) < 0)
+        brackets = [(float(i), i + 1.0) for i in crossings.tolist()]
         # At a fold the value can pass the target and come back between two members.
         for i in _folds_near_zero(misses):
-            sign = np.sign(misses[i])
-            bounds, options = (i - 1, i + 1), {"xatol": 1e-7}
-            tip = minimize_scalar(lambda x, s=sign: s * miss(x), bounds=bounds, options=options)
-            if tip.fun < 0:
-                brackets += [(i - 1, tip.x), (tip.x, i + 1)]
+            sign, bounds = np.sign(misses[i]), (max(i - 1, 0), min(i + 1, self._last))
+            try:
+                tip = minimize_scalar(
+                    lambda x, s=sign: s * self._miss(x), bounds=bounds, options={"xatol": 1e-7}
+                )
+                self._landmarks[tip.x] = sign * tip.fun
+                if tip.fun < 0:
+                    brackets += [(bounds[0], tip.x), (tip.x, bounds[1])]
+                elif self._is_rounding(nearest := min(i, tip.x, key=self._distance)):
+                    places.append(nearest)
+            except ConvergenceError as error:
+                failure = error
         for bracket in brackets:
-            places.append(brentq(miss, *bracket, xtol=1e-13))
-    except ConvergenceError as error:
-        warn(f"where: {error}, so members may be missing")
-    distinct = {round(place, 6): member(place) for place in sorted(places)}
-    return [(shot.start, shot.period) for shot in distinct.values()]
+            try:
+                place = brentq(self._miss, *bracket, xtol=1e-13)
+                self.member(place)
+                places.append(place)
+            except ConvergenceError as error:
+                failure = error
+        if failure:
+            warn(f"where: {failure}, so members may be missing")
+        return sorted(places)
+
+    def distinct(self, places: list[float]) -> list[float]:
+        """Two zeros are one member unless the value leaves the target between them."""
+        groups = [[place] for place in places[:1]]
+        for before, place in itertools.pairwise(places):
+            between = [mark for mark in self._landmarks if before < mark < place]
+            if between and not self._is_rounding(max(between, key=self._distance), before, place):
+                groups.append([])
+            groups[-1].append(place)
+        return [min(group, key=lambda x: (self._distance(x), x % 1)) for group in groups]
+
+    def _miss(self, place: float) -> float:
+        if place in self._landmarks:
+            return float(self._landmarks[place])
+        shot, model = self.member(place), self._shooter.model
+        value = shot.period if self._name == "period" else model.jacobi(shot.start)
+        return float(value) - self._target
+
+    def _distance(self, place: float) -> float:
+        return abs(self._miss(place))
+
+    def _is_rounding(self, place: float, *others: float) -> bool:
+        """Whether the miss at `place` is within the scatter there, or at one of the `others`."""
+        distance = self._distance(place)
+        if distance > _MOST_NOISE * self._scale:
+            return False
+        return distance <= _LEAST_NOISE[self._name] * self._scale or any(
+            distance <= self._scatter(each) for each in (place, *others)
+        )
+
+    def _scatter(self, place: float) -> float:
+        """A bound on the value's rounding. It is measured, for a tiny orbit loses many digits."""
+        # The samples keep between two members, where the value is smooth in the place. They are
+        # uneven, or they could keep step with the rounding.
+        index = min(int(place), self._last - 1)
+        offsets = np.sqrt(np.arange(1, 17)) / 400
+        try:
+            samples = [self._miss(index + min(place - index, 0.98) + x) for x in offsets]
+        except ConvergenceError:
+            return 0.0
+        smooth = np.polynomial.Polynomial.fit(offsets, samples, 3)
+        return 4 * float(np.abs(samples - smooth(offsets)).max())
 
 
 def _folds_near_zero(misses: Floats) -> list[int]:
-    before, middle, after = (
-        np.sign(misses[1:-1]) * m for m in (misses[:-2], misses[1:-1], misses[2:])
+    """The members nearer the target than their neighbours, and near enough for a fold to reach."""
+    # Beyond each end stands a copy of its neighbour, or of the next if that is farther off.
+    inner = misses[1:3], misses[-3:-1]
+    first, last = (pair[np.argmax(np.abs(pair))] for pair in inner)
+    padded = np.concatenate(
+        [[np.copysign(first, misses[0])], misses, [np.copysign(last, misses[-1])]]
     )
-    is_tip = (
-        (middle < before) & (middle <= after) & (middle < 2 * (np.maximum(before, after) - middle))
-    )
-    return [int(i) + 1 for i in np.flatnonzero(is_tip)]
+    before, middle, after = (np.sign(misses) * m for m in (padded[:-2], misses, padded[2:]))
+    is_near = (middle < 2 * (np.maximum(before, after) - middle)) | (len(misses) == 2)
+    return [int(i) for i in np.flatnonzero((middle <= before) & (middle <= after) & is_near)]
 
 
 def near_members(
@@ -77,20 +152,21 @@ def near_members(
         return []
     found: Found = []
     keys: list[tuple[float, float]] = []
+    weights = np.repeat([1, 1 / model.omega], 3)  # which make a velocity a length
+    points = starts * weights
     above = values[usable] > target
     for i in usable[np.argsort(np.abs(values[usable] - target))[:_NEAREST_TRIED]]:
         # A member lies between two orbits across the target that are each other's nearest.
         own_side, gap = above == (values[i] > target), math.inf
         if not own_side.all() and values[i] != target:
-            other, gap = _nearest(starts, usable[~own_side], i)
-            if _nearest(starts, usable[own_side], other)[1] < gap:
+            other, gap = _nearest(points, usable[~own_side], i)
+            if _nearest(points, usable[own_side], other)[1] < gap:
                 continue
         elif len(values) > 1 and values[i] != target:
             continue
-        goal = (target, None) if name == "period" else (float(periods[i]), target)
         with contextlib.suppress(ConvergenceError):
-            state, period = corrected(model, starts[i], *goal)
-            if math.dist(state, starts[i]) > 1.5 * gap:
+            state, period = moved(model, starts[i], float(periods[i]), name, target)
+            if math.dist(state * weights, points[i]) > 1.5 * gap:
                 continue
             key = period, float(model.jacobi(state))
             if not any(np.allclose(key, other, rtol=1e-8, atol=0) for other in keys):
