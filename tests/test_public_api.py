@@ -49,7 +49,7 @@ def test_importing_loads_only_the_ufuncs_and_any_name_may_be_used_first():
 import sys
 ours = lambda: {name for name in sys.modules if name.startswith("apsides.")}
 first = ours()
-assert not {"scipy", "tqdm", "matplotlib", "apsides.integrator"} & set(sys.modules)
+assert not {"scipy", "erfa", "tqdm", "matplotlib", "apsides.integrator"} & set(sys.modules)
 for name in {*ap._MODULE_OF.values(), ".events", ".plot"} - {"."}:
     for module in ours() - first:
         del sys.modules[module]

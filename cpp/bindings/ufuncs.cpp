@@ -20,7 +20,12 @@ struct UfuncRecord {
   PyUFuncGenericFunction loop;
   void* loop_data;
   vectorcallfunc numpys_call;
+  py::object door;  // takes the ufunc, its arguments and its keywords
 };
+
+UfuncRecord& record_of(PyObject* ufunc) {
+  return *static_cast<UfuncRecord*>(reinterpret_cast<PyUFuncObject*>(ufunc)->data[0]);
+}
 
 // In reduce and accumulate, each row reads what the row before it wrote.
 bool rows_depend_on_each_other(const RowKernel& kernel, char** data, const npy_intp* strides) {
@@ -79,17 +84,40 @@ PyObject* numpy_scalar(double value) {
   return scalar;
 }
 
-// A call on plain floats skips NumPy's arrays, which would be most of its cost. Any other call,
-// and any bad row, is NumPy's own.
+bool is_float(PyObject* x) { return PyFloat_CheckExact(x) || Py_IS_TYPE(x, &PyDoubleArrType_Type); }
+
+// What can hold no unit or mask, and NumPy casts to float64 by itself.
+bool is_plain(PyObject* x) {
+  if (PyArray_CheckExact(x)) return PyArray_TYPE(reinterpret_cast<PyArrayObject*>(x)) <= NPY_DOUBLE;
+  if (PyLong_CheckExact(x)) {
+    int overflow = 0;
+    PyLong_AsLongLongAndOverflow(x, &overflow);
+    return overflow == 0;
+  }
+  return is_float(x) || Py_IS_TYPE(x, &PyFloatArrType_Type) || Py_IS_TYPE(x, &PyLongArrType_Type);
+}
+
+PyObject* call_door(PyObject* ufunc, PyObject* const* arguments, std::size_t count,
+                    PyObject* keywords) {
+  PyObject* bound = PyMethod_New(record_of(ufunc).door.ptr(), ufunc);
+  if (bound == nullptr) return nullptr;
+  PyObject* result = PyObject_Vectorcall(bound, arguments, count, keywords);
+  Py_DECREF(bound);
+  return result;
+}
+
+// A call on plain floats skips NumPy's arrays, which would be most of its cost. One on plain
+// arrays, and any bad row, is NumPy's own. Anything else may hold a unit or a mask, and goes to the
+// door.
 PyObject* call(PyObject* ufunc, PyObject* const* arguments, std::size_t count, PyObject* keywords) {
-  const auto& record = *static_cast<UfuncRecord*>(reinterpret_cast<PyUFuncObject*>(ufunc)->data[0]);
+  const UfuncRecord& record = record_of(ufunc);
   const RowKernel& kernel = find_row_kernel(record.name);
-  const auto is_float = [](PyObject* x) {
-    return PyFloat_CheckExact(x) || Py_IS_TYPE(x, &PyDoubleArrType_Type);
-  };
-  if (keywords != nullptr || PyVectorcall_NARGS(count) != kernel.inputs ||
+  const Py_ssize_t given = PyVectorcall_NARGS(count);
+  if (keywords != nullptr || given != kernel.inputs ||
       !std::all_of(arguments, arguments + kernel.inputs, is_float)) {
-    return record.numpys_call(ufunc, arguments, count, keywords);
+    const bool is_numpys =
+        given < kernel.inputs || std::all_of(arguments, arguments + kernel.inputs, is_plain);
+    return (is_numpys ? record.numpys_call : call_door)(ufunc, arguments, count, keywords);
   }
   double values[kMostOperands];
   std::transform(arguments, arguments + kernel.inputs, values, PyFloat_AsDouble);
@@ -106,13 +134,29 @@ PyObject* call(PyObject* ufunc, PyObject* const* arguments, std::size_t count, P
   return tuple;
 }
 
-py::object make_ufunc(const std::string& name, const std::string& doc) {
+// How the door hands on what it has passed. The last of `values` are those of the `keywords`.
+py::object call_past_door(const py::object& ufunc, const py::tuple& values,
+                          const py::tuple& keywords) {
+  if (!Py_IS_TYPE(ufunc.ptr(), &PyUFunc_Type) ||
+      reinterpret_cast<PyUFuncObject*>(ufunc.ptr())->vectorcall != call ||
+      keywords.size() > values.size()) {
+    throw py::type_error("call_past_door takes a ufunc of apsides, and a value for each keyword");
+  }
+  PyObject* result = record_of(ufunc.ptr())
+                         .numpys_call(ufunc.ptr(), PySequence_Fast_ITEMS(values.ptr()),
+                                      values.size() - keywords.size(),
+                                      keywords.empty() ? nullptr : keywords.ptr());
+  if (result == nullptr) throw py::error_already_set();
+  return py::reinterpret_steal<py::object>(result);
+}
+
+py::object make_ufunc(const std::string& name, const std::string& doc, const py::object& door) {
   const RowKernel& kernel = find_row_kernel(name);
   const int operands = kernel.inputs + kernel.outputs;
   if (operands > kMostOperands) throw py::value_error(name + " has too many columns for a ufunc");
   static auto& records = *new std::list<UfuncRecord>;
   auto& record = records.emplace_back(
-      UfuncRecord{name, doc, std::vector<char>(operands, NPY_DOUBLE), loop, {}, {}});
+      UfuncRecord{name, doc, std::vector<char>(operands, NPY_DOUBLE), loop, {}, {}, door});
   record.loop_data = &record;
   PyObject* ufunc = PyUFunc_FromFuncAndData(&record.loop, &record.loop_data, record.types.data(), 1,
                                             kernel.inputs, kernel.outputs, PyUFunc_None,
@@ -127,6 +171,7 @@ py::object make_ufunc(const std::string& name, const std::string& doc) {
 void bind_ufuncs(py::module_& module) {
   if (_import_array() < 0 || _import_umath() < 0) throw py::error_already_set();
   module.def("make_ufunc", make_ufunc);
+  module.def("call_past_door", call_past_door);
 }
 
 }  // namespace apsides

@@ -6,7 +6,8 @@ from astropy.time import Time
 from numpy.testing import assert_allclose
 
 import apsides as ap
-from apsides._base.dates import as_julian_date, julian_day, parse_date
+from apsides._base.calendar import julian_day, parse_date
+from apsides._base.dates import as_julian_date
 from apsides.constants import AU, DAY, GM_SUN
 from apsides.io.mpc import unpacked
 

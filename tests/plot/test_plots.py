@@ -128,6 +128,43 @@ def test_each_of_n_bodies_has_a_path():
         assert np.array_equal(paths_in(ax), sol.states[..., :2].swapaxes(0, 1))
 
 
+def planets(radii, end, samples):
+    """The states (samples, 1 + planets, 6) of a star and its planets."""
+    phases = 2.4 * np.arange(len(radii))
+    starts = ap.Orbit.from_elements(1, a=radii, e=0.1, true_anomaly=phases).state
+    model = ap.NBody([1] + [1e-4] * len(radii))
+    return ap.integrate(model, [[0] * 6, *starts], end, samples=samples).states
+
+
+@pytest.mark.parametrize("radii", [[1], [1, 1.6, 2.5], np.linspace(1, 3, 30)], ids=len)
+@pytest.mark.parametrize(("end", "samples"), [(1, 4), (10, 20), (-10, 300)])
+def test_bare_states_show_which_axis_is_time(radii, end, samples):
+    states = planets(radii, end, samples)
+    paths = states.swapaxes(0, 1)
+    for given in states, paths, states[None]:
+        assert np.array_equal(paths_in(plot.trajectories(given)), paths[..., :2])
+
+
+def test_a_sheared_ensemble_is_not_taken_for_bodies():
+    starts = ap.Orbit.from_elements(1, a=np.linspace(1, 1.01, 50), e=0).state
+    states = ap.propagate(starts[:, None], np.linspace(0, 300, 12), 1)
+    assert np.array_equal(paths_in(plot.trajectories(states)), states[..., :2])
+
+
+def test_states_that_do_not_show_their_time_axis_warn():
+    for states in planets([1, 1.6, 2.5], 300, 5), planets([1, 1.6, 2.5], 10, 50)[..., :3]:
+        with pytest.warns(ap.ApsidesWarning, match="which axis is time.*time_axis=-3"):
+            plot.trajectories(states)
+        paths = paths_in(plot.trajectories(states, time_axis=-3))
+        assert np.array_equal(paths, states[..., :2].swapaxes(0, 1))
+
+
+def test_a_masked_departure_is_refused():
+    days = np.ma.array(np.array(["2026-01-01", "2026-01-02"], "M8[D]"), mask=[0, 1])
+    with pytest.raises(ValueError, match="departure must be finite"):
+        plot.porkchop(days, [1, 2], np.eye(2))
+
+
 def test_a_section_shows_the_components_asked_for():
     hits = FLIGHT.events[0]
     ax = plot.poincare_section(hits, x="vy", y=0)

@@ -12,6 +12,9 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from .text import printable
+from .wrappers import PLAIN_NUMBERS, bare, refuse_times
+
 Floats = NDArray[np.float64]
 Shape = tuple[int, ...]
 _Choice = TypeVar("_Choice")
@@ -24,7 +27,6 @@ GM_DECADES = 120
 RADIUS_DECADES = 150  # of an event's radius, which is only squared
 
 _FLOAT64 = np.dtype(np.float64)
-_PLAIN_NUMBERS = {float, int, np.float64}
 
 
 def floats(name: str, value: Any) -> Floats:
@@ -35,42 +37,36 @@ def floats(name: str, value: Any) -> Floats:
         return np.array(value)
     if type(value) is int and abs(value) < 2**63:
         return np.array(float(value))
-    plain = _without_wrappers(name, value)
-    try:
-        array = np.asarray(plain)
-    except ValueError:
-        raise ValueError(f"{name} must be rectangular; got {reprlib.repr(value)}") from None
-    if array.dtype.kind not in "fiub" and not _holds_real_objects(array):
-        raise TypeError(f"{name} must be real numbers; got {reprlib.repr(value)}")
+    array = bare(name, value)
+    if array.dtype.kind == "O":
+        array = _of_objects(name, array)
+    if array.dtype.kind not in "fiubO":
+        refuse_times(name, array)
+        raise TypeError(f"{name} must be real numbers; got {_shown(value)}")
     try:
         return array.astype(_FLOAT64, copy=not array.flags.aligned)
     except OverflowError:
-        raise ValueError(f"{name} must fit in a float64; got {reprlib.repr(value)}") from None
+        raise ValueError(f"{name} must fit in a float64; got {_shown(value)}") from None
 
 
-def _holds_real_objects(array: NDArray[Any]) -> bool:
-    return array.dtype.kind == "O" and all(
-        isinstance(item, numbers.Number) and not isinstance(item, complex) for item in array.flat
-    )
+def _of_objects(name: str, array: NDArray[Any]) -> NDArray[Any]:
+    """An array of objects with a real number in each place, where each may have been wrapped."""
+    if PLAIN_NUMBERS.issuperset(map(type, array.flat)):
+        return array
+    result = np.empty(array.shape, object)
+    for index, item in np.ndenumerate(array):
+        refuse_times(name, item)
+        inner = bare(name, item)[()]
+        refuse_times(name, inner)
+        is_complex = isinstance(inner, complex | np.complexfloating)
+        if is_complex or not isinstance(inner, numbers.Number | np.bool_):
+            raise TypeError(f"{name} must be real numbers; got {_shown(item)}")
+        result[index] = inner
+    return result
 
 
-def _without_wrappers(name: str, value: Any) -> Any:
-    """NumPy would drop units and masks in silence, inside lists too."""
-    if isinstance(value, list | tuple):
-        if _PLAIN_NUMBERS.issuperset(map(type, value)):
-            return value
-        return [_without_wrappers(name, item) for item in value]
-    if type(value) is np.ndarray or type(value) in _PLAIN_NUMBERS:
-        return value
-    if getattr(type(value), "unit", None) is not None and value.unit is not None:
-        raise TypeError(
-            f"{name} has the unit '{value.unit}', and apsides takes plain numbers in any "
-            f"consistent units (angles in radians): pass {name}.to_value(unit), "
-            "or for a table's column .quantity.to_value(unit)"
-        )
-    if isinstance(value, np.ndarray) and hasattr(value, "mask") and value.dtype.kind in "fiub":
-        return np.where(value.mask, np.nan, np.asarray(value, dtype=np.float64))
-    return value
+def _shown(value: Any) -> str:
+    return printable(reprlib.repr(value))
 
 
 def with_trailing_shape(name: str, value: Any, trailing: Shape, meaning: str = "") -> Floats:

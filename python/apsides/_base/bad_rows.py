@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .arguments import Floats, Shape
+from .text import printable
 
 _PACKAGE_FOLDER = os.path.dirname(os.path.dirname(__file__)) + os.sep
 
@@ -88,4 +89,4 @@ def warn(message: str) -> None:
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE_FOLDER):
         frame = frame.f_back
         level += 1
-    warnings.warn(message, ApsidesWarning, stacklevel=level)
+    warnings.warn(printable(message), ApsidesWarning, stacklevel=level)

@@ -1,4 +1,4 @@
-"""Dates, as Julian dates. Nothing here changes a time scale, except astropy's own Time."""
+"""The door for dates: each kind, in any container, becomes a Julian date of one time scale."""
 
 from __future__ import annotations
 
@@ -6,135 +6,127 @@ import datetime
 import math
 import re
 import reprlib
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .arguments import Floats, floats
+from .arguments import Floats, floats, one_of
+from .calendar import MJD_ZERO, julian_day, read_date, split_scale
+from .text import printable
+from .time_scales import SCALES, converted, day_length
+from .wrappers import PLAIN_NUMBERS, SEQUENCES, bare, is_a
 
-MJD_ZERO = 2_400_000.5
 _UNIX_ZERO = 2_440_587.5
-_MONTH_NAMES = "jan feb mar apr may jun jul aug sep oct nov dec"
-_MONTHS = {name: number for number, name in enumerate(_MONTH_NAMES.split(), 1)}
-_CLOCK = re.compile(
-    r"[t\s](\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d*)?))? ?([ap]m)?"
-    r" ?(?:z|utc?|tdb|tt|([-+]\d\d):?(\d\d)?)?$"
+_WANTED = (
+    "date must be a Julian date such as 2461041.5, or a date such as 2026-01-01 or "
+    "2026-01-01T12:00; got "
 )
-_DAY = r"(?P<day>\d{1,2}(?:[.,]\d*)?)"
-_FORMS = [
-    re.compile(form)
-    for form in (
-        rf"(?P<year>-?\d{{3,4}})[-/.\s]+(?P<month>\d{{1,2}}|[a-z]{{3,9}})[-/.\s]+{_DAY}",
-        r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d(?:[.,]\d*)?)",
-        r"(?P<day>\d{1,2})[-/.\s]+(?P<month>[a-z]{3,9})[-/.,\s]+(?P<year>\d{4})",
-        r"(?P<month>[a-z]{3,9})\.?\s+(?P<day>\d{1,2}),?\s+(?P<year>\d{4})",
-        r"(?P<day>\d{1,2})\.(?P<month>\d{1,2})\.(?P<year>\d{4})",
-    )
-]
-_YEAR_LAST = re.compile(r"(\d{1,2})[-/](\d{1,2})[-/](\d{4})")
+_NUMBERED = re.compile(r"(?:(m?jd)\s*|(?=\d{7}\b))(-?\d{1,15}(?:\.\d*)?)")
 
 
-class AmbiguousDateError(ValueError):
-    pass
+def as_julian_date(date: Any, *, scale: str = "tdb", to: str | None = None) -> Floats:
+    """Julian dates in the time scale `to`, which is `scale` by default. A missing date is NaN.
 
-
-def julian_day(year: Any, month: Any, day: Any, *, reformed_only: bool = False) -> Any:
-    """For arrays too; NaN for a day that the month lacks. Year 0 is 1 BC.
-
-    As in JPL's files, the calendar is Julian before 15 October 1582, unless `reformed_only`.
+    `date` holds Julian dates, text, datetimes, datetime64s or astropy Times. A Time, and text that
+    ends in the name of a scale, carry their own. Any other date is in `scale`, once its time zone
+    is removed.
     """
-    gregorian = reformed_only | (year * 10_000 + month * 100 + day >= 1582_10_15)
-
-    def day_zero(month: Any) -> Any:
-        years, months = year + (month - 3) // 12, (month - 3) % 12  # from March of year 0
-        skipped = np.where(gregorian, years // 100 - years // 400 - 2, 0)
-        return 365 * years + years // 4 + (153 * months + 2) // 5 - skipped + 1_721_116.5
-
-    start = day_zero(month)
-    exists = (month >= 1) & (month <= 12) & (day >= 1) & (start + day < day_zero(month + 1) + 1)
-    return np.where(exists, start + day, np.nan)[()]
+    scale = one_of("scale", scale, SCALES)
+    return _dates(date, scale, scale if to is None else one_of("to", to, SCALES))
 
 
-def day_comes_first(texts: Sequence[str]) -> bool | None:
-    """What a column of dates like 21/01/2022 shows about its own order, if anything."""
-    pairs = [found.groups() for found in map(_YEAR_LAST.match, texts) if found]
-    first, second = (any(int(pair[i]) > 12 for pair in pairs) for i in (0, 1))
-    return first if first != second else None
-
-
-def parse_date(text: str, *, day_first: bool | None = None, reformed_only: bool = False) -> float:
-    """NaN if it is no date."""
-    if len(rest := text.strip()) > 80:
-        return math.nan
-    rest = rest.lower().removeprefix("a.d.").strip().replace("\N{MINUS SIGN}", "-")
-    hours = 0.0
-    if clock := _CLOCK.search(rest):
-        hour, minute, second, half, zone_hour, zone_minute = clock.groups("")
-        seconds = float(second.replace(",", ".") or 0)
-        if int(hour) > 24 or int(minute) > 59 or seconds >= 61:
-            return math.nan
-        if abs(int(zone_hour or 0)) > 23 or int(zone_minute or 0) > 59:
-            return math.nan
-        hours = int(hour) % 12 + 12 * (half == "pm") if half else int(hour)
-        hours += int(minute) / 60 + seconds / 3600
-        hours -= int(zone_hour or 0) + int(f"{zone_hour[:1]}{zone_minute or 0}") / 60
-        rest = rest[: clock.start()].strip()
-    if found := _YEAR_LAST.fullmatch(rest):
-        first, second, year = found.groups()
-        if day_first is None and int(first) != int(second) and max(int(first), int(second)) <= 12:
-            raise AmbiguousDateError(
-                f"{str(text)!r} may be day/month or month/day; write year-month-day"
-            )
-        day, month = (first, second) if day_first or int(first) > 12 else (second, first)
-    elif found := next(filter(None, (form.fullmatch(rest) for form in _FORMS)), None):
-        year, month, day = found.group("year", "month", "day")
-    else:
-        return math.nan
-    number = int(month) if month.isdigit() else _MONTHS.get(month[:3], 0)
-    date = julian_day(int(year), number, float(day.replace(",", ".")), reformed_only=reformed_only)
-    return float(date) + hours / 24
-
-
-def as_julian_date(date: Any) -> Floats:
-    """Julian dates, text, datetimes, datetime64s or an astropy Time, one or an array."""
-    if hasattr(date, "tdb") and hasattr(date, "jd1"):
-        return floats("date", date.tdb.jd)
-    if not isinstance(getattr(date, "unit", ""), str):  # pandas names its dates' resolution so
-        return floats("date", date)  # which refuses a Quantity
-    try:
-        array = np.asarray(date)
-    except ValueError:
-        raise ValueError(f"date must be rectangular; got {reprlib.repr(date)}") from None
+def _dates(date: Any, scale: str, to: str) -> Floats:
+    if isinstance(date, str | bytes):
+        return _of_text(date if isinstance(date, str) else date.decode("latin-1"), scale, to)
+    if isinstance(date, datetime.date):
+        return _of_datetime64(_at_greenwich(date), scale, to)
+    if is_a(date, "astropy.time", "Time"):
+        if date.scale == "local":
+            raise ValueError("date is a Time in the scale 'local', which is tied to no other scale")
+        date = date if date.scale in SCALES else date.tt
+        return converted(floats("date", date.jd1), floats("date", date.jd2), date.scale, to)
+    if isinstance(date, datetime.timedelta) or is_a(date, "astropy.time", "TimeDelta"):
+        raise _not_a_date(date, "the duration ")
+    if isinstance(date, SEQUENCES) and not PLAIN_NUMBERS.issuperset(map(type, date)):
+        # One by one, since NumPy would force them all into one type.
+        each = [_dates(item, scale, to) for item in date]
+        if len({item.shape for item in each}) > 1:
+            raise ValueError(f"date must be rectangular; got {printable(reprlib.repr(date))}")
+        return np.array(each)
+    array = bare("date", date)
     if array.dtype.kind == "M":
-        micros = (array.astype("M8[us]") - np.datetime64(0, "us")) / np.timedelta64(1, "us")
-        return np.asarray(micros / 86_400e6 + _UNIX_ZERO)
-    if array.dtype.kind in "UO":
-        return np.reshape([_one_date(item) for item in array.flat], array.shape).astype(float)
-    dates = floats("date", date)
-    if dates.size and ((dates > 1000) & (dates < 100_000)).all():
-        raise ValueError(
-            f"date must be a Julian date, not a year or a modified one; got {dates.flat[0]:g}. "
-            f"Add {MJD_ZERO} to an MJD, or if you mean it, write 'JD {dates.flat[0]:g}'"
-        )
-    return dates
+        return _of_datetime64(array, scale, to)
+    if array.dtype.kind in "mcV":
+        raise _not_a_date(date, "the duration " * (array.dtype.kind == "m"))
+    if array.dtype.kind not in "fiub" and not (array.ndim == 0 and array[()] is date):
+        dates = _dates(list(array.flat), scale, to)
+        if dates.ndim != 1:
+            raise ValueError("date must be rectangular; got an array that holds arrays")
+        return dates.reshape(array.shape)
+    try:
+        numbers = floats("date", array)
+    except TypeError:
+        raise _not_a_date(date) from None
+    _refuse_other_counts(numbers)
+    return converted(numbers, 0.0, scale, to)
 
 
-def _one_date(item: Any) -> float:
-    if isinstance(item, datetime.date):
-        item = item.isoformat()
-    if not isinstance(item, str):
-        is_date = isinstance(item, np.datetime64) or hasattr(item, "jd1")
-        return float(as_julian_date(item) if is_date else floats("date", item))
-    if found := re.fullmatch(
-        r"(?:jd\s*|(?=\d{7}\b))(\d{1,7}(?:\.\d*)?)", item.strip(), re.IGNORECASE
-    ):
-        return float(found[1])
-    if item in ("now", "today"):
-        return float(as_julian_date(np.datetime64(str(item))))
-    if math.isnan(date := parse_date(item, reformed_only=True)):
+def _refuse_other_counts(numbers: Floats) -> None:
+    """Numbers that are far likelier to be another way of counting days."""
+    if (small := numbers[(numbers > 1000) & (numbers < 100_000)]).size:
         raise ValueError(
-            "date must be a Julian date such as 2461041.5, or a date such as 2026-01-01 or "
-            f"2026-01-01T12:00; got {reprlib.repr(str(item))}"
+            f"date must be a Julian date, not a year or a modified one; got {small[0]:.15g}. "
+            f"Add {MJD_ZERO} to an MJD, or if you mean it, write 'JD {small[0]:.15g}'"
         )
-    return date
+    if not (large := numbers[(numbers >= 1e7) & (numbers < np.inf)]).size:
+        return
+    # Hours, minutes and seconds may follow the day.
+    days = large / np.select([large < 1e11, large < 1e13], [1, 1e4], 1e6)
+    days = np.where(days < 3000_00_00, days, 0)
+    spelled = ~np.isnan(julian_day(days // 10_000, days // 100 % 100, days % 100))
+    # A long span of true Julian dates passes through such numbers by chance.
+    are_all_large = days.all() and not (numbers < 1e7).any()
+    if spelled.all() or (spelled.any() and are_all_large):
+        first = f"{large[spelled][0]:.15g}"
+        raise ValueError(
+            f"date must be a Julian date, not a year, month and day run together; got {first}. "
+            f"Write it as text such as '2026-01-01', or if you mean it, 'JD {first}'"
+        )
+
+
+def _of_text(text: str, scale: str, to: str) -> Floats:
+    rest, own_scale = split_scale(text)
+    scale = own_scale or scale
+    if rest in ("now", "today"):
+        return _of_datetime64(np.asarray(np.datetime64(rest)), scale, to)
+    if found := _NUMBERED.fullmatch(rest):
+        return converted(MJD_ZERO * (found[1] == "mjd"), float(found[2]), scale, to)
+    if re.fullmatch(r"\d{4}-\d\d", rest):  # a month stands for its start
+        rest += "-01"
+    day, seconds = read_date(rest, reformed_only=True)
+    if math.isnan(day):
+        raise ValueError(_WANTED + reprlib.repr(str(text)))
+    return converted(day, seconds / day_length(day, scale), scale, to)
+
+
+def _at_greenwich(date: Any) -> NDArray[Any]:
+    if hasattr(date, "to_datetime64"):  # pandas' Timestamp and NaT
+        return np.asarray(date.to_datetime64())
+    if isinstance(date, datetime.datetime):
+        offset = np.timedelta64(date.utcoffset() or datetime.timedelta())
+        return np.asarray(np.datetime64(date.replace(tzinfo=None)) - offset)
+    return np.asarray(np.datetime64(date))
+
+
+def _of_datetime64(dates: NDArray[Any], scale: str, to: str) -> Floats:
+    if np.datetime_data(dates.dtype)[0] in ("generic", "ns", "ps", "fs", "as"):
+        dates = dates.astype("M8[us]")  # a day's worth of the finest overflows
+    midnights = dates.astype("M8[D]")
+    day = (midnights - np.datetime64(0, "D")) / np.timedelta64(1, "D") + _UNIX_ZERO
+    seconds = (dates - midnights) / np.timedelta64(1, "s")
+    return converted(day, seconds / day_length(day, scale), scale, to)
+
+
+def _not_a_date(value: Any, what: str = "") -> TypeError:
+    return TypeError(_WANTED + what + printable(reprlib.repr(value)))

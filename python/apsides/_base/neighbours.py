@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import functools
 import importlib.util
+import operator
 import sys
 from collections.abc import Callable, Mapping
 from importlib.machinery import ModuleSpec
@@ -15,6 +16,8 @@ from types import ModuleType
 from typing import Any
 
 import numpy as np
+
+from .text import printable
 
 
 def introduce(result_units: Mapping[np.ufunc, tuple[str, ...]]) -> None:
@@ -38,26 +41,41 @@ def introduce(result_units: Mapping[np.ufunc, tuple[str, ...]]) -> None:
 
 
 def _by_chunks(ufunc: np.ufunc, *arrays: Any, **options: Any) -> Any:
-    signature = "->".join(",".join(["()"] * count) for count in (ufunc.nin, ufunc.nout))
+    """Each chunk gives a tuple, which is then taken apart. The chunks' sizes may be unknown."""
     dask = importlib.import_module("dask.array")
-    arrays = dask.broadcast_arrays(*arrays)
-    return dask.apply_gufunc(ufunc, signature, *arrays, **options)
+    if not {"out", "where"}.isdisjoint(options):
+        raise TypeError(f"{ufunc.__name__} takes neither out= nor where= with a Dask array")
+    arrays = tuple(map(dask.asanyarray, arrays))
+    with np.errstate(all="ignore"):
+        kinds = ufunc(*(dask.utils.meta_from_array(array, ndim=1) for array in arrays))
+    axes = tuple(range(max(array.ndim for array in arrays)))
+    indexed = [part for array in arrays for part in (array, axes[len(axes) - array.ndim :])]
+    whole = dask.blockwise(functools.partial(ufunc, **options), axes, *indexed, meta=np.empty(0))
+    return tuple(
+        whole.map_blocks(operator.getitem, i, meta=dask.utils.meta_from_array(kind, len(axes)))
+        for i, kind in enumerate(kinds)
+    )
 
 
 def _conversions(units: Any, names: tuple[str, ...], ufunc: np.ufunc, *given: Any) -> Any:
     """What astropy asks of a helper: a converter for each argument, and the results' units."""
-    converters = []
-    for unit, wanted in zip(given, (units.rad, units.one), strict=False):
-        if unit is not None and unit.is_equivalent(units.one):
-            wanted = units.one
-        elif unit is not None and not unit.is_equivalent(wanted):
-            raise units.UnitTypeError(
-                f"{ufunc.__name__} takes an angle and a pure number; got the unit '{unit}'. "
-                "Convert with .to_value(unit)"
-            )
-        converters.append(None if unit is None else functools.partial(unit.to, wanted))
+    converters = [
+        None if unit is None else converter(ufunc, place, unit) for place, unit in enumerate(given)
+    ]
     results = tuple(map(units.Unit, names))
     return converters, results if ufunc.nout > 1 else results[0]
+
+
+def converter(ufunc: np.ufunc, place: int, unit: Any) -> Callable[[Any], Any]:
+    """From an astropy unit to radians for the first argument, and to a pure number for any."""
+    units = sys.modules["astropy.units"]
+    for wanted in (units.one, units.rad) if place == 0 else (units.one,):
+        if unit.is_equivalent(wanted):
+            return functools.partial(unit.to, wanted)
+    raise units.UnitTypeError(
+        f"{ufunc.__name__} takes an angle and a pure number; got the unit "
+        f"'{printable(str(unit))}'. Convert with .to_value(unit)"
+    )
 
 
 class _AfterImport:

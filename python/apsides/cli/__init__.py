@@ -10,8 +10,8 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from .. import __version__
+from .._base.text import printable
 from . import family, integrate, lagrange, propagate, survey, transfer
-from .output import printable
 
 _COMMANDS = (survey, integrate, propagate, lagrange, family, transfer)
 _INTERRUPTED, _PIPE_CLOSED = 130, 141  # 128 + the signal, as shells report them

@@ -58,6 +58,8 @@ class Picture:
         self.figure = Figure(figsize=size, dpi=150, layout="constrained")
         self.axes: Axes = self.figure.add_subplot()
         self._format = path.suffix[1:].lower() or "png"
+        if self._format == "pgf":
+            raise ValueError(f"{path}: .pgf would hand names to TeX; use .png, .svg or .pdf")
         if self._format not in self.figure.canvas.get_supported_filetypes():
             raise ValueError(f"{path}: a picture's name must end in .png, .svg or .pdf")
 

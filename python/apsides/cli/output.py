@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import argparse
 import contextlib
-import csv
 import errno
 import io
+import itertools
 import json
 import math
 import os
-import re
 import shutil
 import sys
 from collections.abc import Iterator, Mapping
@@ -19,10 +18,10 @@ from typing import Any, TextIO
 
 import numpy as np
 
+from .._base.text import as_cell
+
 Columns = Mapping[str, Any]
 
-_FORMULA_STARTS = ("=", "+", "-", "@")
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _ROWS_AT_ONCE = 10_000
 _NOT_TEXT = (
     ".xlsx",
@@ -97,11 +96,6 @@ def replacing(path: Path) -> Iterator[Path]:
         draft.unlink(missing_ok=True)
 
 
-def printable(text: str) -> str:
-    """Text from a file or an argument must not move the cursor or break the line."""
-    return _CONTROL.sub(lambda found: ascii(found.group())[1:-1], text)
-
-
 def _rows(columns: Columns) -> Iterator[tuple[Any, ...]]:
     arrays = [np.ravel(column) for column in columns.values()]
     for first in range(0, len(arrays[0]), _ROWS_AT_ONCE):
@@ -109,16 +103,9 @@ def _rows(columns: Columns) -> Iterator[tuple[Any, ...]]:
 
 
 def _write_csv(columns: Columns, file: TextIO) -> None:
-    writer = csv.writer(file, lineterminator="\n")
-    writer.writerow(columns)
-    for row in _rows(columns):
-        writer.writerow([_as_text(cell) if isinstance(cell, str) else cell for cell in row])
-
-
-def _as_text(text: str) -> str:
-    """A leading apostrophe keeps a spreadsheet from running the text as a formula."""
-    text = printable(text)
-    return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text
+    # The csv module cannot be told to quote a cell for another separator than its own.
+    for row in itertools.chain([columns], _rows(columns)):
+        file.write(",".join([as_cell(c) if isinstance(c, str) else str(c) for c in row]) + "\n")
 
 
 def _write_json(columns: Columns, file: TextIO) -> None:

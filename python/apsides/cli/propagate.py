@@ -11,18 +11,20 @@ import numpy as np
 from .. import plot
 from .._base.arguments import COMPONENTS
 from .._base.dates import as_julian_date
+from .._base.text import printable
 from ..io.catalog import KM3_PER_S2
 from ..io.read import read_orbits
 from .options import add_plot_argument, picture_for
-from .output import add_output_arguments, check_table_path, printable, write_table
+from .output import add_output_arguments, check_table_path, write_table
 
 SUMMARY = "move the orbits of a file to a date"
 DESCRIPTION = """\
 Move each orbit of MPCORB.DAT, CometEls.txt, a Horizons table, a Small-Body
 Database export or your own table to a date, by two-body motion: the planets'
 pull is left out. Gives positions in au and velocities in au/day, about the
-file's own centre and in its frame. The date is in its time scale (TDB or TT).
-The table also has the centre's gm, in au^3/day^2, so that it reads back.
+file's own centre and in its frame. The date is in its time scale (TDB, TT or
+UT), unless it ends in another, as '2027-01-01 12:00 UTC' does. The table also
+has the centre's gm, in au^3/day^2, so that it reads back.
 
 example:
   apsides propagate CometEls.txt --to 2027-01-01 -o comets.csv --plot comets.png --extent 10"""
@@ -41,9 +43,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> None:
     check_table_path(options.output, source=options.file)
-    picture, date = picture_for(options), as_julian_date(options.to)
+    picture = picture_for(options)
+    as_julian_date(options.to)  # a wrong date shows before a long file is read
     catalog = read_orbits(options.file, gm=None if options.gm is None else options.gm * KM3_PER_S2)
-    orbits = catalog.orbit_at(date)
+    date = as_julian_date(options.to, scale=catalog.time_scale.lower())
+    orbits = catalog.orbit_at(options.to)
     columns = {"name": catalog.names, "jd": np.broadcast_to(date, catalog.shape)}
     columns |= dict(zip(COMPONENTS, orbits.state.T, strict=True))
     write_table(columns | {"gm": catalog.orbit.gm, "from_jd": catalog.epoch}, options)

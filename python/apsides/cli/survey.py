@@ -11,10 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.arguments import Floats, not_negative, number, whole_number
+from .._base.text import printable
 from ..rotating.circular import PlanetFrame
 from ..rotating.survey import moon_survey
 from .options import SYSTEM_HELP, Picture, shows_progress, system, title_of
-from .output import add_output_arguments, check_table_path, printable, write_table
+from .output import add_output_arguments, check_table_path, write_table
 
 SUMMARY = "map which moons a planet can keep"
 DESCRIPTION = """\

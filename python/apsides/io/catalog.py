@@ -10,6 +10,7 @@ import numpy as np
 from .._base.arguments import COMPONENTS, Floats, common_shape
 from .._base.dates import as_julian_date
 from .._base.frozen import FrozenArray
+from .._base.text import printable
 from ..constants import AU, DAY
 from ..twobody.orbit import Orbit
 
@@ -66,11 +67,12 @@ class Catalog(FrozenArray):
         """The orbits at a date, by two-body motion: the planets' pull is left out.
 
         `date` is a Julian date, ISO text, a datetime, a datetime64 or an astropy Time, or an array
-        of them that broadcasts against `shape`. All but a Time are taken as in `time_scale`.
+        of them that broadcasts against `shape`. A Time, and text that ends in a scale such as UTC,
+        are converted to `time_scale`. Any other date is taken as in it, less its time zone.
         """
         if self._obstacle:
-            raise ValueError(f"these orbits cannot be propagated: {self._obstacle}")
-        date = as_julian_date(date)
+            raise ValueError(f"these orbits cannot be propagated: {printable(self._obstacle)}")
+        date = as_julian_date(date, scale=self.time_scale.lower())
         common_shape({"the catalog": self.shape, "date": date.shape})
         return self.orbit.propagate(date - self.epoch)
 
@@ -93,4 +95,4 @@ class Catalog(FrozenArray):
 
     def __repr__(self) -> str:
         what = f"of shape {self.shape}" if self.shape else repr(str(self.names))
-        return f"<Catalog {what}: about {self.center}, {self.frame}>"
+        return printable(f"<Catalog {what}: about {self.center}, {self.frame}>")

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.arguments import Floats
-from .._base.dates import julian_day
+from .._base.calendar import julian_day
 from ..twobody.orbit import Orbit
 from .catalog import Catalog
 from .elements import orbits_of

@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from .._base.arguments import COMPONENTS, Floats
-from .._base.dates import MJD_ZERO, AmbiguousDateError, day_comes_first, parse_date
+from .._base.calendar import MJD_ZERO, AmbiguousDateError, day_comes_first, parse_date
 from ..constants import AU, DAY, GM_SUN
 from ..kepler import mean_anomaly
 from .catalog import KM3_PER_S2, Catalog

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from .._base.arguments import Floats
 from .._base.bad_rows import warn
+from .._base.text import from_cell
 from .text import MOST_JSON_BYTES, FilePath, located
 
 _SEPARATORS = (",", ";", "\t", "|", "  ", " ")
@@ -72,6 +73,8 @@ class BadRows:
 class Table:
     """The rows under a header. `lines` numbers each row's line in the file, from 1."""
 
+    guards_names = True  # as CSV does, with an apostrophe
+
     def __init__(
         self, path: FilePath, headings: list[str], rows: Iterator[tuple[int, list[str]]], line: int
     ) -> None:
@@ -119,7 +122,8 @@ class Table:
         """The column with the first of these keys, or else the rows' numbers."""
         if (column := self.find(*keys)) is None:
             return [str(row + 1) for row in range(len(self.lines))]
-        cells = zip(self.texts(column), self.lines, strict=True)
+        names = map(from_cell if self.guards_names else str, self.texts(column))
+        cells = zip(names, self.lines, strict=True)
         return [checked_name(self.path, name, line) for name, line in cells]
 
     def numbers(self, column: int, *, required: bool = True) -> Floats:
@@ -185,13 +189,15 @@ def table_of_records(path: FilePath, records: list[Any]) -> Table:
 
     if len(headings) * len(records) > MOST_JSON_BYTES / 4:  # short records under a wide first one
         raise located(path, "the records do not share their keys")
-    return Table(path, [*map(cell_of, headings)], enumerate(map(cells, records), 1), 1)
+    table = Table(path, [*map(cell_of, headings)], enumerate(map(cells, records), 1), 1)
+    table.guards_names = False
+    return table
 
 
 def cell_of(value: Any) -> str:
     """Short, however long or deep the value is. What is cut is no number."""
     text = value.strip() if isinstance(value, str) else reprlib.repr(value)
-    return text if len(text) <= 200 else f"{text[:200]}..."
+    return text if len(text) <= _LONGEST_NAME else f"{text[:200]}..."
 
 
 def has_columns(keys: Sequence[str], columns: Mapping[str, Sequence[str]]) -> bool:

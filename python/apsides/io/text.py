@@ -12,6 +12,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.text import printable
+
 FilePath = str | os.PathLike[str]
 
 MOST_BYTES = 2**30  # after decompression too; all of MPCORB.DAT is a third of this
@@ -36,7 +38,7 @@ class FileFormatError(ValueError):
 
 def located(path: FilePath, cause: str, line: int | None = None) -> FileFormatError:
     where = os.fspath(path) if line is None else f"{os.fspath(path)}, line {line}"
-    return FileFormatError(f"{where}: {cause}")
+    return FileFormatError(printable(f"{where}: {cause}"))
 
 
 def read_utf8(path: FilePath) -> bytes:

@@ -9,10 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base.arguments import COMPONENTS, floats, one_of, whole_number
+from .._base.bad_rows import warn
 from ..integrator.model import Model
 from ..integrator.solution import EventHits, Solution
 from .space import columns_of, draw_paths, mark_landmarks, space_axes, unit_of
 from .style import PALETTE, axes_or_new, colours, name_axes
+from .time_axis import time_axis_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,12 +28,16 @@ def trajectories(
     unit: str | None = None,
     color: str | None = None,
     ax: Axes | None = None,
+    time_axis: int | None = None,
 ) -> Axes:
     """Paths through states (..., samples, 6) or positions (..., samples, 3), each ending in a dot.
 
     A `Solution` needs `samples` or `t_eval`. A rotating `model` adds the bodies and Lagrange points
-    that are in view. Bare states (..., samples, N, 6) of an `NBody` need their `model`, which tells
-    the axes apart. `plane` is "xy", "xz" or "yz", and `unit` names the lengths on the axes.
+    that are in view. `plane` is "xy", "xz" or "yz", and `unit` names the lengths on the axes.
+
+    The bare states of an `NBody` have the shape (..., samples, N, 6). `time_axis`, -2 or -3, tells
+    the two shapes apart, and so does `model`. Without either, time is the axis along which the
+    positions follow the velocities, and a warning says if the states do not show one.
 
     >>> model = ap.CR3BP(0.01)
     >>> sol = ap.integrate(model, [0.5, 0, 0, 0, 0.9, 0], 20, samples=1000)
@@ -40,6 +46,7 @@ def trajectories(
     columns = columns_of(plane)
     if model is not None and not isinstance(model, Model):
         raise TypeError(f"model must be a Model or None; got {reprlib.repr(model)}")
+    one_of("time_axis", time_axis, (None, -2, -3))
     if isinstance(states_or_solution, Solution):
         if states_or_solution.states is None:
             raise ValueError(
@@ -50,15 +57,24 @@ def trajectories(
     else:
         states = floats("states_or_solution", states_or_solution)
         has_bodies = model is not None and len(model.state_shape) == 2
+        has_bodies = has_bodies if time_axis is None else time_axis == -3
     if states.ndim < 2 + has_bodies or states.shape[-1] not in (3, 6) or not states.size:
         wanted = "(..., samples, N, 6)" if has_bodies else "(..., samples, 6) or (..., samples, 3)"
         raise ValueError(f"states_or_solution must have shape {wanted}; got shape {states.shape}")
+    if not np.isfinite(states[..., columns]).all(axis=-1).any():
+        raise ValueError("states_or_solution must hold at least one finite position; got none")
+    if model is None and time_axis is None and not isinstance(states_or_solution, Solution):
+        if (time_axis := time_axis_of(states)) is None:
+            warn(
+                f"trajectories: states of shape {states.shape} do not show which axis is time, so "
+                "it is taken as -2, as in an ensemble. Give model=, or time_axis=-2, or for the "
+                "bodies of an NBody time_axis=-3"
+            )
+        has_bodies = time_axis == -3
     if has_bodies:
         states = states.swapaxes(-2, -3)
     paths = states[..., columns].reshape(-1, states.shape[-2], 2)
     passed = np.isfinite(paths[..., 0] + paths[..., 1])
-    if not passed.any():
-        raise ValueError("states_or_solution must hold at least one finite position; got none")
     ends = paths[np.arange(len(paths)), -1 - passed[:, ::-1].argmax(axis=1)]
 
     ax = space_axes(ax, plane, unit or unit_of(model))

@@ -5,6 +5,8 @@ from __future__ import annotations
 import importlib
 from typing import TYPE_CHECKING
 
+from .._base.text import printable
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
@@ -31,16 +33,21 @@ def axes_or_new(ax: Axes | None, size: tuple[float, float] = (7, 5.5)) -> Axes:
     return pyplot.figure(figsize=size, layout="constrained").add_subplot()
 
 
+def plain(text: object) -> str:
+    """A user's text as any picture can hold it. It keeps its lines."""
+    return "\n".join(map(printable, str(text).split("\n")))
+
+
 def name_axes(ax: Axes, x: str, y: str) -> None:
     """The names may hold a user's text, so they are never markup."""
-    ax.set_xlabel(x, parse_math=False, usetex=False)
-    ax.set_ylabel(y, parse_math=False, usetex=False)
+    ax.set_xlabel(plain(x), parse_math=False, usetex=False)
+    ax.set_ylabel(plain(y), parse_math=False, usetex=False)
 
 
 def write_beside(ax: Axes, text: str, x: float, y: float, *, left: bool = False) -> None:
     """Plain text beside a point, on white so that it reads on any ground."""
     ax.annotate(
-        text,
+        plain(text),
         (x, y),
         xytext=(-5 if left else 5, 5),
         ha="right" if left else "left",

@@ -9,10 +9,21 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._base.arguments import floats, number
+from .._base.wrappers import bare
 from ..twobody.flyby import Flyby
 from ..twobody.transfers import Transfer
 from .space import columns_of, mark_origin, space_axes
-from .style import BLUE, GREEN, ORANGE, RED, axes_or_new, legend_below, name_axes, write_beside
+from .style import (
+    BLUE,
+    GREEN,
+    ORANGE,
+    RED,
+    axes_or_new,
+    legend_below,
+    name_axes,
+    plain,
+    write_beside,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -92,9 +103,9 @@ def porkchop(
     >>> cost = 3 + np.hypot(day[:, None] - 40, flight - 200) / 20
     >>> ax = ap.plot.porkchop(day, flight, cost, label="km/s", time_unit="days")
     """
-    dates = np.asarray(departure) if np.ndim(departure) else np.empty(0)
+    dates = bare("departure", departure)
     is_dated = dates.dtype.kind == "M"
-    x = _rising("departure", dates if is_dated else floats("departure", departure))
+    x = _rising("departure", dates if is_dated else floats("departure", dates))
     y = _rising("time_of_flight", floats("time_of_flight", time_of_flight))
     z = floats("cost", cost)
     if z.shape != (len(x), len(y)):
@@ -120,7 +131,7 @@ def porkchop(
     if ceiling is not None:
         levels[-1] = top
     filled = ax.contourf(x, y, z.T, levels=levels, cmap="viridis")
-    ax.figure.colorbar(filled, ax=ax).set_label(label, parse_math=False, usetex=False)
+    ax.figure.colorbar(filled, ax=ax).set_label(plain(label or ""), parse_math=False, usetex=False)
     ax.plot(x[row], y[column], "*", color="white", mec="black", ms=13, clip_on=False)
     write_beside(ax, f"{least:.4g}", x[row], y[column])
     if is_dated:
