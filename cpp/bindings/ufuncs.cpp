@@ -97,6 +97,12 @@ bool is_plain(PyObject* x) {
   return is_float(x) || Py_IS_TYPE(x, &PyFloatArrType_Type) || Py_IS_TYPE(x, &PyLongArrType_Type);
 }
 
+bool is_plain_or_flat_list(PyObject* x) {
+  if (!PyList_CheckExact(x) && !PyTuple_CheckExact(x)) return is_plain(x);
+  PyObject** items = PySequence_Fast_ITEMS(x);
+  return std::all_of(items, items + PySequence_Fast_GET_SIZE(x), is_plain);
+}
+
 PyObject* call_door(PyObject* ufunc, PyObject* const* arguments, std::size_t count,
                     PyObject* keywords) {
   PyObject* bound = PyMethod_New(record_of(ufunc).door.ptr(), ufunc);
@@ -115,8 +121,8 @@ PyObject* call(PyObject* ufunc, PyObject* const* arguments, std::size_t count, P
   const Py_ssize_t given = PyVectorcall_NARGS(count);
   if (keywords != nullptr || given != kernel.inputs ||
       !std::all_of(arguments, arguments + kernel.inputs, is_float)) {
-    const bool is_numpys =
-        given < kernel.inputs || std::all_of(arguments, arguments + kernel.inputs, is_plain);
+    const bool is_numpys = given < kernel.inputs ||
+                           std::all_of(arguments, arguments + kernel.inputs, is_plain_or_flat_list);
     return (is_numpys ? record.numpys_call : call_door)(ufunc, arguments, count, keywords);
   }
   double values[kMostOperands];

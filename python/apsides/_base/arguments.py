@@ -125,7 +125,9 @@ def not_negative(name: str, value: Any) -> float:
 
 def whole_number(name: str, value: Any, *, least: int) -> int:
     is_whole_float = isinstance(value, float) and value.is_integer()
-    if isinstance(value, bool) or not (is_whole_float or isinstance(value, numbers.Integral)):
+    if isinstance(value, bool | np.timedelta64) or not (
+        is_whole_float or isinstance(value, numbers.Integral)
+    ):
         raise TypeError(f"{name} must be a whole number; got {reprlib.repr(value)}")
     result = int(value) if is_whole_float else operator.index(value)
     if result < least:

@@ -46,6 +46,8 @@ def _by_chunks(ufunc: np.ufunc, *arrays: Any, **options: Any) -> Any:
     if not {"out", "where"}.isdisjoint(options):
         raise TypeError(f"{ufunc.__name__} takes neither out= nor where= with a Dask array")
     arrays = tuple(map(dask.asanyarray, arrays))
+    if not any(np.isnan(array.size) for array in arrays):
+        np.broadcast_shapes(*(array.shape for array in arrays))  # for its clear error
     with np.errstate(all="ignore"):
         kinds = ufunc(*(dask.utils.meta_from_array(array, ndim=1) for array in arrays))
     axes = tuple(range(max(array.ndim for array in arrays)))

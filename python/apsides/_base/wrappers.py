@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import collections
 import datetime
+import itertools
 import reprlib
 import sys
 from collections.abc import Mapping
@@ -129,7 +130,10 @@ def refuse_times(name: str, value: Any) -> None:
 
 
 def _of_sequence(name: str, items: Any) -> NDArray[Any]:
-    is_plain = PLAIN_NUMBERS.issuperset(map(type, items))
+    kinds = set(map(type, items))
+    if kinds <= {list, tuple}:  # rows of plain numbers are common, and need no call each
+        kinds = set(map(type, itertools.chain.from_iterable(items)))
+    is_plain = kinds <= PLAIN_NUMBERS or kinds == {np.ndarray}
     inner = items if is_plain else [x if type(x) is float else bare(name, x)[()] for x in items]
     try:
         return np.asarray(inner)
