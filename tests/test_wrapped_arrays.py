@@ -86,6 +86,8 @@ def with_unit(unit, factor):
         "xarray Quantity": xr.DataArray(quantity),
         "xarray Dask Quantity": xr.DataArray(lazy(quantity)),
     }
+    if not isinstance(whole["xarray Quantity"].data, u.Quantity):  # an old xarray strips it
+        del whole["xarray Quantity"]
     gapped = {
         "Masked Quantity": Masked(hidden * unit, GAP),
         "unit MaskedColumn": MaskedColumn(hidden, mask=GAP, unit=unit),
@@ -199,7 +201,12 @@ TIMES = {
 def test_dates_and_durations_are_not_numbers(what):
     array, astropys = TIMES[what]
     forms = [array, array[0], list(array), array.tolist(), objects([1.0, 2.0, array[0]])]
-    forms += [lazy(array), np.ma.array(array, mask=GAP), pd.Series(array), xr.DataArray(array)]
+    forms += [
+        lazy(array),
+        np.ma.array(array, mask=GAP),
+        pd.Series(array),
+        xr.DataArray(array + np.timedelta64(0, "ns")),
+    ]
     forms += [pd.Series(array)[0], astropys, list(astropys)]
     for function, given in itertools.product(FUNCTIONS + UFUNCS, forms):
         with pytest.raises(TypeError, match=f"got a {what}"):

@@ -62,10 +62,9 @@ def _fit_to_meet(ufunc: np.ufunc, inputs: list[Any]) -> list[Any]:
             "convert one with .to_xarray()"
         )
     if has_xarray or any(is_a(x, "dask.array", "Array") for x in inputs):
-        # astropy's masked arrays would compute the chunks.
+        # astropy's masked arrays would compute the chunks, and Dask cannot always hash them.
         inputs = [
-            np.ma.array(np.asarray(x), mask=x.mask) if is_a(x, _MASKED, "Masked") else x
-            for x in inputs
+            np.ma.array(np.asarray(x), mask=x.mask) if mask_of(x) is not None else x for x in inputs
         ]
         return [floats("", x) if is_pandas(x) else x for x in inputs]
     if any(map(is_pandas, inputs)):  # which can hold neither a Quantity nor astropy's mask
