@@ -90,7 +90,8 @@ DATES = np.array([2461041.75, 2461043.25])
 
 def containers(x):
     lazy = da.from_array(x, chunks=1)
-    plain = [x, list(x), x.tolist(), x.astype(object), Column(x), xr.DataArray(x), lazy]
+    fine = x + np.timedelta64(0, "ns") if x.dtype.kind in "mM" else x  # an old xarray wants this
+    plain = [x, list(x), x.tolist(), x.astype(object), Column(x), xr.DataArray(fine), lazy]
     return [*plain, pd.Series(x), pd.Index(x), pd.Series(x, dtype="category"), pd.array(x)]
 
 
