@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base.arguments import SIZE_DECADES, Floats, floats, states
-from .._base.bad_rows import map_rows
 from ..integrator.model import Model
 from ..tracing.derivatives import gradients
 from ..tracing.graph import ZERO, constant
@@ -17,22 +16,28 @@ from ..tracing.recording import Inputs, Recording, record
 from ..tracing.signature import name_of
 from ..tracing.tracer import Tracer
 from .fate import fates
-from .profile import Profile, profile_of
+from .profile import TOLERATED, Profile, profile_of
 from .quadrature import deflection, over_half_orbit
 from .regions import (
     BEYOND,
+    NOISE,
     OUTSIDE,
     OVERFLOW,
+    POLE,
+    UNDEFINED,
     UNDERFLOW,
     Problems,
     allowed_region,
     circular_radius,
     problems_at,
 )
-from .rowwise import by_row
+from .rewriting import with_less_rounding
+from .rowwise import by_row, by_state
+from .survey import Border
 
 _Result = tuple[Floats, Problems]
 _UNCONVERGED = "the integral does not converge, as at the top of a barrier"
+_FELT_NOISE = 1e-10  # enough to keep an integral from converging
 
 
 class CentralForce(Model):
@@ -64,7 +69,9 @@ class CentralForce(Model):
             raise ValueError(f"r_range must be (low, high) with 0 <= low < high; got {r_range!r}")
         recording = record("potential", lambda t, r: potential(r[0]), (1,), 0, 1)
         limits = tuple(np.clip(ends, 1e-100, 1e100).tolist())
-        self._set(r_range=limits, _name=name_of(potential), _potential=recording)
+        self._set(
+            r_range=limits, _name=name_of(potential), _potential=with_less_rounding(recording)
+        )
 
     def potential(self, r: ArrayLike) -> Any:
         """U at radii r > 0."""
@@ -91,12 +98,16 @@ class CentralForce(Model):
             r = np.where((r > 0) & (r < np.finfo(float).tiny), np.nan, r)  # it has lost digits
             return self._profile().at(np.asarray(r))[0] + speed**2 / 2
 
-        return map_rows("energy", formula, states("state", state), 1)
+        return by_state("energy", formula, states("state", state), ())
 
     def angular_momentum(self, state: ArrayLike) -> Floats:
         """The vector r x v, (..., 3), of states (..., 6)."""
-        state = states("state", state)
-        return map_rows("angular_momentum", lambda s: np.cross(s[..., :3], s[..., 3:]), state, 1)
+
+        def formula(state: Floats) -> Floats:
+            return np.cross(state[:, :3], state[:, 3:])
+
+        momentum: Floats = by_state("angular_momentum", formula, states("state", state), (3,))
+        return momentum
 
     def circular_radius(self, h: ArrayLike, *, near: ArrayLike | None = None) -> Any:
         """Of the circular orbit nearest `near`; else of the only stable one, or the only one.
@@ -106,7 +117,11 @@ class CentralForce(Model):
         """
         profile = self._profile()
         return by_row(
-            "circular_radius", lambda h, near: circular_radius(profile, h, near), h=h, near=near
+            "circular_radius",
+            lambda h, near: circular_radius(profile, h, near),
+            profile.rows_at_once,
+            h=h,
+            near=near,
         )
 
     def epicyclic_frequency(self, r: ArrayLike) -> Any:
@@ -120,6 +135,7 @@ class CentralForce(Model):
             stiffness = self._profile().stiffness(r)
             return np.sqrt(stiffness) / r, {
                 **problems_at(self._profile(), r),
+                NOISE: self._profile().force_noise(r) > TOLERATED,
                 "the force repels, so there is no circular orbit": self._profile().at(r)[1] < 0,
                 "the circular orbit is unstable": stiffness < 0,
             }
@@ -135,9 +151,11 @@ class CentralForce(Model):
 
         def formula(r: Floats) -> _Result:
             profile = self._profile()
-            return np.minimum(profile.stiffness(r), profile.at(r)[1]), problems_at(
-                self._profile(), r
-            )
+            slope, stiffness = profile.at(r)[1], profile.stiffness(r)
+            return np.minimum(stiffness, slope), {
+                **problems_at(profile, r),
+                NOISE: profile.force_noise(r) > 0.1,  # only signs are needed
+            }
 
         return by_row("is_stable", formula, r=r) > 0
 
@@ -145,6 +163,8 @@ class CentralForce(Model):
         self, energy: ArrayLike, h: ArrayLike, *, near: ArrayLike | None = None
     ) -> tuple[Any, Any]:
         """The least and greatest r: 0 if the orbit reaches the centre, infinite if it is open.
+
+        An orbit that falls into a pole ends at the pole's radius.
 
         >>> print(*np.round(ap.PowerLaw(1, -2).turning_points(-0.5, 0.8), 12))
         0.4 1.6
@@ -154,7 +174,9 @@ class CentralForce(Model):
             region = allowed_region(self._profile(), energy, h, near)
             return np.stack([region.inner, region.outer]), region.problems
 
-        inner, outer = by_row("turning_points", formula, energy=energy, h=h, near=near)
+        inner, outer = by_row(
+            "turning_points", formula, self._profile().rows_at_once, energy=energy, h=h, near=near
+        )
         return inner, outer
 
     def apsidal_angle(
@@ -192,7 +214,13 @@ class CentralForce(Model):
             region = allowed_region(
                 profile, energy, h, np.full_like(h, profile.edges[-1]), holds_near=True
             )
-            angle = np.where(b == 0, -np.pi, deflection(profile, energy, h, region.inner))
+            closest = np.where(region.borders[0] > Border.WALL, np.nan, region.inner)
+            angle = deflection(profile, energy, h, closest, region.noise)
+            angle = np.where(b == 0, -np.pi, angle)
+            noise = region.noise
+            if profile.is_noisy:  # it must be small beside the turn, or else beside the force
+                blur = profile.errors(closest)[0] / np.abs(angle * v_inf**2)
+                noise = np.fmax(noise, np.minimum(blur, profile.force_noise(closest)))
             return angle, {
                 "b is negative, or v_inf is not positive": (b < 0) | (v_inf <= 0),
                 f"b is {OUTSIDE}": (b > 0) & profile.is_outside(b),
@@ -201,10 +229,13 @@ class CentralForce(Model):
                 UNDERFLOW: profile.underflows(region.inner, v_inf),
                 BEYOND: ~(region.inner < profile.edges[-1]),
                 "the body reaches the centre": region.inner == 0,
+                POLE: region.borders[0] == Border.PIT,
+                UNDEFINED: region.borders[0] == Border.END,
+                NOISE: noise > np.where(np.isnan(angle), _FELT_NOISE, TOLERATED),
                 _UNCONVERGED: np.isnan(angle),
             }
 
-        return by_row("deflection_angle", formula, b=b, v_inf=v_inf)
+        return by_row("deflection_angle", formula, self._profile().rows_at_once, b=b, v_inf=v_inf)
 
     def fate(self, state: ArrayLike) -> Any:
         """ "bound", "escapes" or "plunges", as time runs on from states (..., 6); "invalid" if NaN.
@@ -224,14 +255,17 @@ class CentralForce(Model):
             values = over_half_orbit(
                 self._profile(), energy, np.abs(h), region, call == "apsidal_angle"
             )
+            noise = np.maximum(region.noise, self._profile().force_noise(region.outer))
             return values, {
                 **region.problems,
+                POLE: (region.borders == Border.PIT).any(axis=0),
                 "the orbit is not bound": np.isinf(region.outer),
                 "the orbit reaches the centre": region.inner == 0,
+                NOISE: noise > np.where(np.isfinite(values), TOLERATED, _FELT_NOISE),
                 _UNCONVERGED: ~np.isfinite(values),
             }
 
-        return by_row(call, formula, energy=energy, h=h, near=near)
+        return by_row(call, formula, self._profile().rows_at_once, energy=energy, h=h, near=near)
 
     def _profile(self) -> Profile:
         return profile_of(self._potential, self.r_range, self._factor)
@@ -239,7 +273,8 @@ class CentralForce(Model):
     def _potential_at_infinity(self, v_inf: Floats) -> Floats:
         """NaN unless its slope at the end of the range is lost beside the energy."""
         potential, slope, _ = self._profile().at(self._profile().edges[-1:])
-        return np.where(np.abs(slope) < 1e-13 * v_inf**2, potential, np.nan)
+        goes_on = self._profile().above[-1] == Border.RANGE
+        return np.where(goes_on & (np.abs(slope) < 1e-13 * v_inf**2), potential, np.nan)
 
     def _equations(self, inputs: Inputs) -> Sequence[Any]:
         position, graph = inputs.state[:3], inputs.graph

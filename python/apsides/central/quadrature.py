@@ -12,16 +12,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.arguments import Floats
+from .formula import ROUNDING
 from .profile import Profile, gauss_rule
 from .regions import Region
+from .survey import Border
 
 Rows = NDArray[np.intp]
 
 _NARROW = 0.1  # in ln r; across less than this, E - U_eff has lost too many digits
 _SWAMPED = 100  # likewise where the energy is this many times its height above the well's bottom
 _MOST_NODES = 10_000
-_VALUES_AT_ONCE = 50_000
+_VALUES_AT_ONCE = 25_000
 _FARTHEST = 90.0  # in ln r, for a deflection
+_FELT = 40.0  # in ln r; the path further out adds less than a rounding to a deflection
 
 
 def over_half_orbit(
@@ -32,6 +35,10 @@ def over_half_orbit(
     low, high = np.log(region.inner / centre), np.log(region.outer / centre)
     spare = np.maximum(energy - profile.effective(centre, h), 0)
     is_narrow = high - low < _NARROW
+    if is_narrow.any():  # a well may be narrower still, as beside a pole
+        r = np.stack([region.inner, centre, region.outer])[:, is_narrow]
+        bends = profile.at(r)[2] + 2 * (h[is_narrow] / r) ** 2
+        is_narrow[is_narrow] = bends.max(axis=0) < 3 * bends.min(axis=0)
     is_swamped = (np.abs(energy) > _SWAMPED * spare) & np.isfinite(high - low) & ~is_narrow
     for these, refine in ((is_narrow, _narrow_ends), (is_swamped, _swamped_ends)):
         ends = np.stack([low[these], high[these]])
@@ -58,7 +65,9 @@ def over_half_orbit(
         result: Floats = np.pi * np.mean((spin / r if is_angle else r) / np.sqrt(squeeze), axis=-1)
         return result
 
-    return _converged(mean, np.flatnonzero(np.isfinite(high - low)), len(h), 12)
+    has_answer = np.isfinite(high - low) & ~np.any(list(region.problems.values()), axis=0)
+    has_answer &= (region.borders != Border.PIT).all(axis=0)
+    return _converged(mean, np.flatnonzero(has_answer), region.noise, 12)
 
 
 def _bend(profile: Profile, r0: Floats, h: Floats, start: Floats, end: Floats) -> Floats:
@@ -85,7 +94,14 @@ def _narrow_ends(
 
 def _climb(profile: Profile, centre: Floats, h: Floats, u: Floats) -> Floats:
     """U_eff at ln(r / centre) = u, above its value at the centre."""
-    return profile.rise(centre, u) + (h / centre) ** 2 * np.expm1(-2 * u) / 2
+    start, end = profile.at(centre)[0], profile.at(centre * np.exp(u))[0]
+    # The rule can miss a sharp feature on the way, which the plain difference cannot.
+    slack = 4 * ROUNDING * (np.abs(start) + np.abs(end))
+    if profile.is_noisy:
+        slack = slack + profile.errors(centre)[0] + profile.errors(centre * np.exp(u))[0]
+    rise = profile.rise(centre, u, 32)
+    rise = np.where(np.abs(rise - (end - start)) > slack, end - start, rise)
+    return rise + (h / centre) ** 2 * np.expm1(-2 * u) / 2
 
 
 def _swamped_ends(
@@ -98,7 +114,9 @@ def _swamped_ends(
     return ends
 
 
-def deflection(profile: Profile, energy: Floats, h: Floats, closest: Floats) -> Floats:
+def deflection(
+    profile: Profile, energy: Floats, h: Floats, closest: Floats, noise: Floats
+) -> Floats:
     """With r = closest cosh(t). Less the straight path, so that a weak turn keeps its digits."""
 
     def mean(rows: Rows, phase: Floats) -> Floats:
@@ -110,26 +128,35 @@ def deflection(profile: Profile, energy: Floats, h: Floats, closest: Floats) -> 
         if (past := r > profile.edges[-1]).any():
             potential[past] = profile.tails[1].at(r[past])
         at_closest, slope, _ = profile.at(r0)
-        fall, inner = at_closest - potential, np.flatnonzero(stretch < 1e4)
+        fall = at_closest - potential
         if (deep := np.flatnonzero(np.abs(at_closest) > _SWAMPED * np.abs(slope))).size:
-            fall[np.ix_(deep, inner)] = -profile.rise(r0[deep], np.log(stretch[inner]))
+            # From node to node, so that more nodes resolve a sharp feature here too.
+            u = np.append(0, np.log1p(2 * np.sinh(_FARTHEST * phase / 2) ** 2))
+            u = u[u < _FELT]
+            steps = np.zeros((deep.size, len(phase)))
+            steps[:, : len(u) - 1] = profile.rise(r0[deep] * np.exp(u[:-1]), np.diff(u), 5)
+            fall[deep] = -np.cumsum(steps, axis=-1)
         gain = 2 * fall / straight
         slow = (2 * (energy[rows, None] - potential) - (spin / r) ** 2) / straight
         root = np.sqrt(np.where(gain > -0.5, 1 + gain, slow))
         result: Floats = -2 * _FARTHEST * np.mean(gain / (root * (1 + root) * stretch), axis=-1)
         return result
 
-    return _converged(mean, np.flatnonzero((closest > 0) & (h > 0)), len(h), 360)
+    return _converged(mean, np.flatnonzero((closest > 0) & (h > 0)), noise, 360)
 
 
-def _converged(mean: Callable[[Rows, Floats], Floats], rows: Rows, size: int, nodes: int) -> Floats:
+def _converged(
+    mean: Callable[[Rows, Floats], Floats], rows: Rows, noise: Floats, nodes: int
+) -> Floats:
     """Triples the nodes until a row settles; its error is then about the cube of the change."""
-    result, before = np.full(size, np.nan), np.full(len(rows), np.nan)
+    result, before = np.full(len(noise), np.nan), np.full(len(rows), np.nan)
+    # The turning points magnify noise, and more nodes only make that worse.
+    tolerance = np.clip(100 * noise, 1e-8, 1e-5)
     while rows.size and nodes <= _MOST_NODES:
         phase = (np.arange(nodes) + 0.5) / nodes
-        parts = np.array_split(rows, -(-len(rows) * nodes // _VALUES_AT_ONCE))
+        parts = np.array_split(rows, min(-(-len(rows) * nodes // _VALUES_AT_ONCE), len(rows)))
         now = np.concatenate([mean(part, phase) for part in parts])
-        settled = np.abs(now - before) <= 1e-8 * np.abs(now) + 1e-300
+        settled = np.abs(now - before) <= tolerance[rows] * np.abs(now) + 1e-300
         result[rows[settled]] = now[settled]
         rows, before, nodes = rows[~settled], now[~settled], 3 * nodes
     return result

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.arguments import Floats, common_shape, floats
-from .._base.bad_rows import faults_where, warn_of_faults
+from .._base.arguments import Floats, Shape, common_shape, floats
+from .._base.bad_rows import Fault, faults_where, map_rows, warn_of_faults
 from .regions import Problems
 
 _ROWS_AT_ONCE = 8192
@@ -18,11 +18,17 @@ _RADII = ("r", "near")
 
 
 def by_row(
-    call: str, formula: Callable[..., tuple[Floats, Problems]], **arguments: ArrayLike | None
+    call: str,
+    formula: Callable[..., tuple[Any, Problems]],
+    most_rows: int = _ROWS_AT_ONCE,
+    missing: float | str = np.nan,
+    /,
+    **arguments: ArrayLike | None,
 ) -> Any:
     """`formula` takes the flat arguments, and gives values (..., rows) and the rows that fail.
 
-    A row fails for the first cause that applies. The values come back as (..., *shape).
+    A row fails for the first cause that applies, and becomes `missing`. The values come back as
+    (..., *shape). `formula` gets at most `most_rows` rows at once, which bounds the memory.
     """
     arrays = {
         name: floats(name, value)
@@ -31,10 +37,10 @@ def by_row(
     }
     shape = common_shape({name: array.shape for name, array in arrays.items()})
     size = math.prod(shape)
-    parts: list[Floats] = []
-    failures: Problems = {}
-    for first in range(0, max(size, 1), _ROWS_AT_ONCE):
-        rows = slice(first, first + _ROWS_AT_ONCE)
+    faults: dict[str, Fault] = {}
+    step = min(most_rows, _ROWS_AT_ONCE)
+    for first in range(0, max(size, 1), step):
+        rows = slice(first, first + step)
         flat = {name: np.broadcast_to(array, shape).flat[rows] for name, array in arrays.items()}
         failed = np.isnan(list(flat.values())).any(axis=0)
         problems = {"an input is infinite": np.isinf(list(flat.values())).any(axis=0)}
@@ -44,13 +50,30 @@ def by_row(
             safe = {name: np.where(unusable, 1.0, x) for name, x in flat.items()}
             values, own = formula(**{**arguments, **safe})
         problems |= own
-        problems["the result is not finite"] = np.isnan(values).any(
-            axis=tuple(range(values.ndim - 1))
-        )
+        if values.dtype.kind == "f":
+            is_nan = np.isnan(values).any(axis=tuple(range(values.ndim - 1)))
+            problems["the result is not finite"] = is_nan
         for cause, mask in problems.items():
-            failures.setdefault(cause, np.zeros(size, bool))[rows] = mask & ~failed
-            failed = failed | mask
-        parts.append(np.where(failed, np.nan, values))
-    warn_of_faults(call, faults_where(failures), shape)
-    values = np.concatenate(parts, axis=-1)
-    return values.reshape(values.shape[:-1] + shape)[()]
+            known = faults.setdefault(cause, Fault(cause, 0, size))
+            for _, count, at in faults_where({cause: mask & ~failed}):
+                faults[cause] = Fault(cause, known.rows + count, min(known.first, first + at))
+                failed = failed | mask
+        values = np.where(failed, missing, values)
+        if first == 0:
+            results = np.empty((*values.shape[:-1], size), values.dtype)
+        results[..., rows] = values
+    warn_of_faults(call, (fault for fault in faults.values() if fault.rows), shape)
+    return results.reshape(results.shape[:-1] + shape)[()]
+
+
+def by_state(call: str, formula: Callable[[Floats], Floats], state: Floats, shape: Shape) -> Any:
+    """`formula` takes flat states, and gives a result of this shape for each."""
+
+    def in_blocks(state: Floats) -> Floats:
+        flat = state.reshape(-1, 6)
+        results = np.empty((len(flat), *shape))
+        for first in range(0, len(flat), _ROWS_AT_ONCE):
+            results[first : first + _ROWS_AT_ONCE] = formula(flat[first : first + _ROWS_AT_ONCE])
+        return results.reshape(state.shape[:-1] + shape)
+
+    return map_rows(call, in_blocks, state, 1)
