@@ -13,6 +13,8 @@ from .regions import BEYOND, NOISE, OVERFLOW, UNDEFINED, Problems, allowed_regio
 from .rowwise import by_row
 from .survey import Border
 
+_FATES = np.array(["bound", "escapes", "plunges"])
+
 
 def fates(profile: Profile, state: Floats, has_exact_tails: bool) -> Any:
     """With exact tails, a turning point beyond the profile's range is sure to exist."""
@@ -65,6 +67,6 @@ def _outcome(
     above = np.where(np.isinf(region.outer), Border.RANGE, above)
     ahead, behind = np.where(leaves, [above, below], [below, above])
     met = np.select([circles, ahead != Border.NONE], [Border.NONE, ahead], behind)
-    fate = np.select([met == Border.PIT, met == Border.RANGE], ["plunges", "escapes"], "bound")
+    fate = _FATES[(met == Border.RANGE) + 2 * (met == Border.PIT)]
     is_settled = circles | (ahead != Border.NONE)
     return fate, {BEYOND: region.problems[BEYOND] & ~is_settled, UNDEFINED: met == Border.END}

@@ -16,6 +16,7 @@ from ..tracing.recording import Inputs, Recording, record
 from ..tracing.signature import name_of
 from ..tracing.tracer import Tracer
 from .fate import fates
+from .formula import stiffness_of
 from .profile import TOLERATED, Profile, profile_of
 from .quadrature import deflection, over_half_orbit
 from .regions import (
@@ -132,11 +133,13 @@ class CentralForce(Model):
         """
 
         def formula(r: Floats) -> _Result:
-            stiffness = self._profile().stiffness(r)
+            profile = self._profile()
+            _, slope, bend = profile.at(r)
+            stiffness = stiffness_of(slope, bend)
             return np.sqrt(stiffness) / r, {
-                **problems_at(self._profile(), r),
-                NOISE: self._profile().force_noise(r) > TOLERATED,
-                "the force repels, so there is no circular orbit": self._profile().at(r)[1] < 0,
+                **problems_at(profile, r),
+                NOISE: profile.force_noise(r) > TOLERATED,
+                "the force repels, so there is no circular orbit": slope < 0,
                 "the circular orbit is unstable": stiffness < 0,
             }
 
@@ -151,8 +154,8 @@ class CentralForce(Model):
 
         def formula(r: Floats) -> _Result:
             profile = self._profile()
-            slope, stiffness = profile.at(r)[1], profile.stiffness(r)
-            return np.minimum(stiffness, slope), {
+            _, slope, bend = profile.at(r)
+            return np.minimum(stiffness_of(slope, bend), slope), {
                 **problems_at(profile, r),
                 NOISE: profile.force_noise(r) > 0.1,  # only signs are needed
             }
@@ -220,10 +223,10 @@ class CentralForce(Model):
             noise = region.noise
             if profile.is_noisy:  # it must be small beside the turn, or else beside the force
                 blur = profile.errors(closest)[0] / np.abs(angle * v_inf**2)
-                noise = np.fmax(noise, np.minimum(blur, profile.force_noise(closest)))
+                noise = np.fmax(noise, np.fmin(blur, profile.force_noise(closest)))
             return angle, {
                 "b is negative, or v_inf is not positive": (b < 0) | (v_inf <= 0),
-                f"b is {OUTSIDE}": (b > 0) & profile.is_outside(b),
+                f"b is {OUTSIDE}": (b > 0) & profile.is_outside(b) & ~profile.is_undefined(b),
                 "the potential does not level off at infinity": np.isnan(energy),
                 OVERFLOW: np.isinf(energy),
                 UNDERFLOW: profile.underflows(region.inner, v_inf),
@@ -252,10 +255,13 @@ class CentralForce(Model):
     ) -> Any:
         def formula(energy: Floats, h: Floats, near: Floats | None) -> _Result:
             region = allowed_region(self._profile(), energy, h, near)
+            noise = np.maximum(region.noise, self._profile().force_noise(region.outer))
+            region = region._replace(
+                noise=noise, problems={**region.problems, NOISE: noise > TOLERATED}
+            )
             values = over_half_orbit(
                 self._profile(), energy, np.abs(h), region, call == "apsidal_angle"
             )
-            noise = np.maximum(region.noise, self._profile().force_noise(region.outer))
             return values, {
                 **region.problems,
                 POLE: (region.borders == Border.PIT).any(axis=0),

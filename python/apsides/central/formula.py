@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -35,7 +36,6 @@ class Formula:
         self._divisors = [
             program_of(inputs, [Value(1.0, node), ZERO, ZERO])
             for node in _divisors(graph, value.node)
-            if node > graph.inputs
         ]
         self.is_constant = slope.coefficient == 0
 
@@ -50,8 +50,12 @@ class Formula:
 
     def divisors(self) -> Iterator[Callable[[Floats], Floats]]:
         """The parts of the formula whose zeros may be poles, as functions of flat radii."""
-        for program in self._divisors:
-            yield lambda r, program=program: _core.evaluate(program, _table(r))[:, 0]  # type: ignore[misc]
+        return (functools.partial(_first_output, program) for program in self._divisors)
+
+
+def _first_output(program: _core.Program, r: Floats) -> Floats:
+    values: Floats = _core.evaluate(program, _table(r))[:, 0]
+    return values
 
 
 def _table(r: Floats) -> Floats:
@@ -66,7 +70,7 @@ def _divisors(graph: Graph, output: int) -> set[int]:
     pending = [node.b for node in nodes if node.op == "quotient"]
     pending += [node.a for node in nodes if node.op in ("power", "log")]
     pending += [graph.function("cos", Value(1.0, n.a)).node for n in nodes if n.op == "tan"]
-    seen, factors = set(), set()
+    seen, factors = _positive(graph), set()
     while pending:
         if (index := pending.pop()) in seen:
             continue
@@ -74,9 +78,21 @@ def _divisors(graph: Graph, output: int) -> set[int]:
         node = graph.nodes[index]
         if node.op in ("product", "quotient", "power") or (node.op == "sum" and node.d == 0):
             pending += graph.operands(index)
-        elif node.op not in ("exp", "cosh"):
+        else:
             factors.add(index)
     return factors
+
+
+def _positive(graph: Graph) -> set[int]:
+    """Nodes that plainly have no zero at any r > 0, such as 1 + r**2."""
+    found = set(range(graph.inputs + 1))
+    for index, node in enumerate(graph.nodes):
+        keeps_sign = node.op in ("product", "quotient", "power") or (
+            node.op == "sum" and min(node.c, node.d) >= 0
+        )
+        if node.op in ("exp", "cosh") or (keeps_sign and found.issuperset(graph.operands(index))):
+            found.add(index)
+    return found
 
 
 def stiffness_of(slope: Floats, bend: Floats) -> Floats:

@@ -73,7 +73,9 @@ class Continuation:
         fitted = np.array([self._offset + change, slope, self._power * slope])
         misfit = self._misfit * (1 if self._is_simple else 1 + np.abs(log_x))
         misses = misfit * np.abs([change, slope, fitted[2]]) + [[self._offset_error], [0], [0]]
-        has_digits = errors < 0.1 * np.abs(values)
+        has_digits = errors < 0.1 * np.abs(values) + 1e-290
         is_better = has_digits & (errors < misses)
-        kept = np.where(has_digits, np.clip(fitted, values - errors, values + errors), fitted)
+        # Where U diverges, a divisor may be all noise, and then the bounds are too low.
+        is_bounded = has_digits | ((growth < 1) & np.isfinite(values + errors))
+        kept = np.where(is_bounded, np.clip(fitted, values - errors, values + errors), fitted)
         return np.where(is_better, values, kept), np.where(is_better, errors, misses)

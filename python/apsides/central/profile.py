@@ -35,6 +35,7 @@ class Profile:
             self.tails = [Tail(r, self.at(r)[0]) for r in (low * steps, high / steps)]
         self.is_gap = self.above[:-1] != Border.NONE
         """For each stretch between edges."""
+        self._has_borders = max(self.below.max(), self.above.max()) > Border.RANGE
         self.rows_at_once = max(_KNOTS_AT_ONCE // len(self.edges), 1)
         is_flat = self._formula.is_constant or not factor
         self._floor = 0.0 if is_flat else _SMALLEST * max(abs(factor), 1.0)
@@ -98,6 +99,8 @@ class Profile:
 
     def is_undefined(self, r: Floats) -> Mask:
         """Where r is on a pole, or beyond an end of the potential's domain."""
+        if not self._has_borders:
+            return np.zeros(r.shape, bool)
         stops = np.append(self.below[0], self.above) > Border.RANGE
         after, before = (np.searchsorted(self.edges, r, side) for side in ("left", "right"))
         undefined: Mask = stops[after] & stops[before]

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from .._base.arguments import Floats
 from .formula import ROUNDING
-from .profile import Profile, gauss_rule
+from .profile import TOLERATED, Profile, gauss_rule
 from .regions import Region
 from .survey import Border
 
@@ -22,16 +22,18 @@ Rows = NDArray[np.intp]
 _NARROW = 0.1  # in ln r; across less than this, E - U_eff has lost too many digits
 _SWAMPED = 100  # likewise where the energy is this many times its height above the well's bottom
 _MOST_NODES = 10_000
-_VALUES_AT_ONCE = 25_000
+_VALUES_AT_ONCE = 36_000
 _FARTHEST = 90.0  # in ln r, for a deflection
-_FELT = 40.0  # in ln r; the path further out adds less than a rounding to a deflection
+_FELT = 40.0  # in ln r; further out, the rounding of U is lost in a deflection
 
 
 def over_half_orbit(
     profile: Profile, energy: Floats, h: Floats, region: Region, is_angle: bool
 ) -> Floats:
     """The angle, or the time, from periapsis to apoapsis: with ln r = middle - half cos(phase)."""
-    centre = region.deepest
+    has_answer = ~np.any(list(region.problems.values()), axis=0)
+    has_answer &= (region.borders != Border.PIT).all(axis=0)
+    centre = np.where(has_answer, region.deepest, np.nan)
     low, high = np.log(region.inner / centre), np.log(region.outer / centre)
     spare = np.maximum(energy - profile.effective(centre, h), 0)
     is_narrow = high - low < _NARROW
@@ -65,9 +67,7 @@ def over_half_orbit(
         result: Floats = np.pi * np.mean((spin / r if is_angle else r) / np.sqrt(squeeze), axis=-1)
         return result
 
-    has_answer = np.isfinite(high - low) & ~np.any(list(region.problems.values()), axis=0)
-    has_answer &= (region.borders != Border.PIT).all(axis=0)
-    return _converged(mean, np.flatnonzero(has_answer), region.noise, 12)
+    return _converged(mean, np.flatnonzero(np.isfinite(high - low)), region.noise, 12)
 
 
 def _bend(profile: Profile, r0: Floats, h: Floats, start: Floats, end: Floats) -> Floats:
@@ -129,20 +129,21 @@ def deflection(
             potential[past] = profile.tails[1].at(r[past])
         at_closest, slope, _ = profile.at(r0)
         fall = at_closest - potential
-        if (deep := np.flatnonzero(np.abs(at_closest) > _SWAMPED * np.abs(slope))).size:
+        size = np.abs(at_closest) + profile.potential_noise(r0) / ROUNDING
+        if (deep := np.flatnonzero(size > _SWAMPED * np.abs(slope))).size:
             # From node to node, so that more nodes resolve a sharp feature here too.
             u = np.append(0, np.log1p(2 * np.sinh(_FARTHEST * phase / 2) ** 2))
             u = u[u < _FELT]
-            steps = np.zeros((deep.size, len(phase)))
-            steps[:, : len(u) - 1] = profile.rise(r0[deep] * np.exp(u[:-1]), np.diff(u), 5)
-            fall[deep] = -np.cumsum(steps, axis=-1)
+            steps = profile.rise(r0[deep] * np.exp(u[:-1]), np.diff(u), 5)
+            fall[deep, : len(u) - 1] = -np.cumsum(steps, axis=-1)
         gain = 2 * fall / straight
         slow = (2 * (energy[rows, None] - potential) - (spin / r) ** 2) / straight
         root = np.sqrt(np.where(gain > -0.5, 1 + gain, slow))
         result: Floats = -2 * _FARTHEST * np.mean(gain / (root * (1 + root) * stretch), axis=-1)
         return result
 
-    return _converged(mean, np.flatnonzero((closest > 0) & (h > 0)), noise, 360)
+    has_answer = (closest > 0) & (h > 0) & np.isfinite(energy) & (noise <= TOLERATED)
+    return _converged(mean, np.flatnonzero(has_answer), noise, 360)
 
 
 def _converged(

@@ -37,13 +37,13 @@ def by_row(
     }
     shape = common_shape({name: array.shape for name, array in arrays.items()})
     size = math.prod(shape)
-    faults: dict[str, Fault] = {}
+    faults: dict[str, Fault | None] = {}  # in the order of the causes
     step = min(most_rows, _ROWS_AT_ONCE)
     for first in range(0, max(size, 1), step):
         rows = slice(first, first + step)
         flat = {name: np.broadcast_to(array, shape).flat[rows] for name, array in arrays.items()}
         failed = np.isnan(list(flat.values())).any(axis=0)
-        problems = {"an input is infinite": np.isinf(list(flat.values())).any(axis=0)}
+        problems: dict[str, Any] = {"an input is infinite": np.isinf(list(flat.values())).any(axis=0)}
         problems |= {f"{name} is not positive": flat[name] <= 0 for name in _RADII if name in flat}
         unusable = failed | np.any(list(problems.values()), axis=0)
         with np.errstate(all="ignore"):
@@ -54,15 +54,17 @@ def by_row(
             is_nan = np.isnan(values).any(axis=tuple(range(values.ndim - 1)))
             problems["the result is not finite"] = is_nan
         for cause, mask in problems.items():
-            known = faults.setdefault(cause, Fault(cause, 0, size))
-            for _, count, at in faults_where({cause: mask & ~failed}):
-                faults[cause] = Fault(cause, known.rows + count, min(known.first, first + at))
+            faults.setdefault(cause, None)
+            if np.count_nonzero(mask):
+                for _, count, at in faults_where({cause: mask & ~failed}):
+                    _, before, earliest = faults[cause] or Fault(cause, 0, first + at)
+                    faults[cause] = Fault(cause, before + count, earliest)
                 failed = failed | mask
         values = np.where(failed, missing, values)
         if first == 0:
             results = np.empty((*values.shape[:-1], size), values.dtype)
         results[..., rows] = values
-    warn_of_faults(call, (fault for fault in faults.values() if fault.rows), shape)
+    warn_of_faults(call, filter(None, faults.values()), shape)
     return results.reshape(results.shape[:-1] + shape)[()]
 
 

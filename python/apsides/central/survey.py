@@ -42,8 +42,7 @@ class Survey:
         r = np.geomspace(low, high, 2000 + int(decades * _SCANNED_PER_DECADE))
         self.continuations: list[Continuation] = []
         self._weigh_noise(np.append(r[:-1:_NOISE_STRIDE], high))
-        is_trusted = ~self._is_continued(r)
-        ends, r = r[[0, -1]], r[is_trusted]
+        ends, r = r[[0, -1]], r[~self._is_continued(r)]
         values = formula.at(r)
         is_usable = _is_usable(values)
         if is_usable.sum() < 2:
@@ -60,7 +59,8 @@ class Survey:
         borders = np.concatenate([bottoms, tops])
         close = np.outer(np.sort(borders)[:_MOST_REFINED], 1 + np.append(_CLOSE, -_CLOSE)).ravel()
         close = close[(close > lowest) & (close < highest)]
-        turns = self._turns(np.append(r, close), np.hstack([values, formula.at(close)]), borders)
+        radii, signs = np.hstack([self._signs(r, values), self._signs(close, formula.at(close))])
+        turns = self._turns(radii, signs, borders)
 
         self.edges = np.unique(np.concatenate([[lowest, highest], borders, turns]))
         self.below, self.above = np.zeros((2, len(self.edges)), np.int8)
@@ -85,6 +85,14 @@ class Survey:
                 self.continuations.append(
                     Continuation(self._formula, r[order], values[:, order], errors[:, order])
                 )
+
+    def _is_clear(self, r: Floats) -> Mask:
+        """Whether a sample near r shows the shape of the potential. One may lie on a pole."""
+        if not self.is_noisy:
+            return np.ones(r.shape, bool)
+        is_trusted = self._share <= TRUSTED
+        clear: Mask = np.interp(r, self._sampled, is_trusted) > 0
+        return clear
 
     def _is_continued(self, r: Floats) -> Mask:
         covered = np.zeros(r.shape, bool)
@@ -117,18 +125,21 @@ class Survey:
 
     def _poles(self, r: Floats, slopes: Floats, is_usable: Mask) -> Floats:
         """Each is at a zero of a divisor, or else the force changes its sign there."""
-        is_whole = is_usable[:-1] & is_usable[1:]
+        is_whole = is_usable[:-1] & is_usable[1:] & self._is_clear(r[1:])
 
         def zeros(function: Callable[[Floats], Floats], samples: Floats) -> Floats:
-            signs = np.sign(samples)
-            at = np.flatnonzero((signs[:-1] * signs[1:] < 0) & is_whole)
-            return bisect(lambda x: function(x) * signs[at] > 0, r[at], r[at + 1])
+            is_positive = samples > 0
+            at = np.flatnonzero((is_positive[:-1] != is_positive[1:]) & is_whole)
+            return bisect(lambda x: (function(x) > 0) == is_positive[at], r[at], r[at + 1])
 
         found = [zeros(divisor, divisor(r)) for divisor in self._formula.divisors()]
-        found.append(zeros(lambda x: self._formula.at(x)[1], slopes))
+        reversals = zeros(lambda x: self._formula.at(x)[1], slopes)
+        at, beside = (np.abs(self._formula.at(reversals * x)[1]) for x in (1, 1 + 1e-6))
+        found.append(reversals[~(at < 100 * beside)])
         poles = np.sort(np.concatenate(found))
         poles = poles[np.diff(poles, prepend=0) > 1e-7 * poles]
-        return poles[(self._divergence(poles, 1) != 0) | (self._divergence(poles, -1) != 0)]
+        real: Floats = poles[(self._divergence(poles, 1) != 0) | (self._divergence(poles, -1) != 0)]
+        return real
 
     def _divergence(self, r: Floats, side: int) -> Floats:
         """The sign of U where it grows without limit as r is neared from this side, and else 0."""
@@ -146,13 +157,17 @@ class Survey:
         sign = np.where(np.abs(potential) > 1e200, np.sign(potential), self._divergence(r, side))
         return np.select([sign > 0, sign < 0], [Border.WALL, Border.PIT], Border.END)
 
-    def _turns(self, r: Floats, values: Floats, borders: Floats) -> Floats:
-        stiffness, slope, bend = stiffness_of(*values[1:]), *np.abs(values[1:])
-        # A sign means nothing where the derivatives underflow, or within their noise.
-        noise = np.interp(r, self._sampled, np.minimum(self._share, 1)) * (slope + bend)
-        is_known = _is_usable(values) & (slope > 1e-290) & (np.abs(stiffness) > 2 * noise)
-        order = np.flatnonzero(is_known)[np.argsort(r[is_known], kind="stable")]
-        r, signs = r[order], np.sign(stiffness[order])
+    def _signs(self, r: Floats, values: Floats) -> Floats:
+        """The radii at which the stiffness has a sign, despite underflow and noise; and those."""
+        stiffness, slope = stiffness_of(*values[1:]), np.abs(values[1])
+        is_known = _is_usable(values) & (slope > 1e-290) & self._is_clear(r)
+        noise = np.interp(r, self._sampled, np.minimum(self._share, 1))
+        is_known &= np.abs(stiffness) > 2 * noise * (slope + np.abs(values[2]))
+        return np.array([r[is_known], np.sign(stiffness[is_known])])
+
+    def _turns(self, r: Floats, signs: Floats, borders: Floats) -> Floats:
+        order = np.argsort(r, kind="stable")
+        r, signs = r[order], signs[order]
         flips = np.flatnonzero(signs[1:] != signs[:-1])
         before, after = np.searchsorted(np.sort(borders), [r[flips], r[flips + 1]])
         flips = flips[before == after]
@@ -164,5 +179,6 @@ class Survey:
 
 
 def _is_usable(values: Floats) -> Mask:
-    usable: Mask = (np.abs(values) < _HUGE).all(axis=0)
+    potential, slope, bend = (np.abs(row) < _HUGE for row in values)
+    usable: Mask = potential & slope & bend
     return usable
