@@ -117,3 +117,9 @@ def test_memory_is_bounded(potential, energy, rows):
         tracemalloc.stop()
     assert np.isfinite(periods).all()
     assert peak < 50e6
+
+
+@pytest.mark.parametrize("a", [1e-15, 6e22, 1e24])
+def test_a_steep_term_keeps_its_force_at_any_scale(a):
+    model = ap.CentralForce(lambda r: 4 * a**12 * r**-12 - 4 * a**6 * r**-6)
+    assert_allclose(model.rhs(0, [a, 0, 0, 0, 0, 0])[3], 24 / a, rtol=1e-14)

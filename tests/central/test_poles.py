@@ -73,3 +73,10 @@ def test_a_body_aimed_inside_a_wall_is_deflected_by_it():
     found = ap.CentralForce(lambda r: (r - 2) ** -1.5).deflection_angle(1, 1)
     exact = central.deflection(lambda r: abs(r - 2) ** -1.5, 1, 1)
     assert_allclose(found, float(exact), rtol=1e-11)
+
+
+@pytest.mark.parametrize("low", [1.999, 2])
+def test_a_range_that_starts_at_a_pole_leaves_out_the_well_inside(low):
+    model = ap.CentralForce(PITS["simple"], r_range=(low, 1e100))
+    assert_allclose(model.circular_radius(10**1.5 / 8), 10, rtol=1e-14)
+    assert model.fate([10, 0, 0, 0, 0.1, 0]) == "plunges"

@@ -15,6 +15,7 @@ from .tail import Tail
 TOLERATED = 1e-6  # the bound on a result's relative noise beyond which it is withheld
 _SMALLEST = 1e-300  # that keeps all its digits, with a margin
 _RISES_AT_ONCE = 4096
+_MENDED_AT_ONCE = 8192
 _KNOTS_AT_ONCE = 80_000
 
 
@@ -45,7 +46,9 @@ class Profile:
         values = self._formula.at(r)
         for continuation in self._continuations:
             if (past := continuation.covers(r)).any():
-                values[:, past] = continuation.mend(r[past], *self._formula.with_errors(r[past]))[0]
+                parts = np.array_split(r[past], 1 + np.count_nonzero(past) // _MENDED_AT_ONCE)
+                mended = [continuation.mend(x, *self._formula.with_errors(x))[0] for x in parts]
+                values[:, past] = np.hstack(mended)
         return values
 
     def errors(self, r: Floats) -> Floats:

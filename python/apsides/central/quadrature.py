@@ -22,7 +22,7 @@ Rows = NDArray[np.intp]
 _NARROW = 0.1  # in ln r; across less than this, E - U_eff has lost too many digits
 _SWAMPED = 100  # likewise where the energy is this many times its height above the well's bottom
 _MOST_NODES = 10_000
-_VALUES_AT_ONCE = 36_000
+_VALUES_AT_ONCE = 30_000
 _FARTHEST = 90.0  # in ln r, for a deflection
 _FELT = 40.0  # in ln r; further out, the rounding of U is lost in a deflection
 

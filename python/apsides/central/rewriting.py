@@ -1,6 +1,8 @@
-"""Keeps the digits that log(1 + x) and exp(x) - 1 lose, as textbooks write potentials with them."""
+"""Equal forms for the parts of a textbook potential that would lose digits as written."""
 
 from __future__ import annotations
+
+import math
 
 import numpy as np
 
@@ -21,6 +23,14 @@ class _CarefulGraph(Graph):
         if node.op == "exp" and y == Value(-x.coefficient, ONE):
             return self.scale(x.coefficient, self.function("expm1", Value(1.0, node.a)))
         return super().add(x, y)
+
+    def scale(self, factor: float, x: Value) -> Value:
+        """A r**-12 with a vast A becomes a multiple of (r / a)**-12, lest its slope underflow."""
+        node, size = self.nodes[x.node], factor * x.coefficient
+        if node.op == "power" and -50 < node.c < -3 and 1e100 < abs(size) < math.inf:
+            unit = 2.0 ** math.ceil(math.log2(abs(size)) / node.c)  # a power of two is exact
+            return super().scale(size / unit**node.c, self.power(Value(unit, node.a), node.c))
+        return super().scale(factor, x)
 
 
 def with_less_rounding(potential: Recording) -> Recording:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base.arguments import Floats, Shape, common_shape, floats
-from .._base.bad_rows import Fault, faults_where, map_rows, warn_of_faults
+from .._base.bad_rows import Fault, faults_where, finite_rows, warn_of_faults
 from .regions import Problems
 
 _ROWS_AT_ONCE = 8192
@@ -43,7 +43,9 @@ def by_row(
         rows = slice(first, first + step)
         flat = {name: np.broadcast_to(array, shape).flat[rows] for name, array in arrays.items()}
         failed = np.isnan(list(flat.values())).any(axis=0)
-        problems: dict[str, Any] = {"an input is infinite": np.isinf(list(flat.values())).any(axis=0)}
+        problems: dict[str, Any] = {
+            "an input is infinite": np.isinf(list(flat.values())).any(axis=0)
+        }
         problems |= {f"{name} is not positive": flat[name] <= 0 for name in _RADII if name in flat}
         unusable = failed | np.any(list(problems.values()), axis=0)
         with np.errstate(all="ignore"):
@@ -70,12 +72,13 @@ def by_row(
 
 def by_state(call: str, formula: Callable[[Floats], Floats], state: Floats, shape: Shape) -> Any:
     """`formula` takes flat states, and gives a result of this shape for each."""
-
-    def in_blocks(state: Floats) -> Floats:
-        flat = state.reshape(-1, 6)
-        results = np.empty((len(flat), *shape))
+    flat = state.reshape(-1, 6)
+    results = np.empty((len(flat), *shape))
+    is_finite = True
+    with np.errstate(all="ignore"):
         for first in range(0, len(flat), _ROWS_AT_ONCE):
-            results[first : first + _ROWS_AT_ONCE] = formula(flat[first : first + _ROWS_AT_ONCE])
-        return results.reshape(state.shape[:-1] + shape)
-
-    return map_rows(call, in_blocks, state, 1)
+            rows = slice(first, first + _ROWS_AT_ONCE)
+            results[rows] = formula(flat[rows])
+            is_finite &= bool(np.isfinite(flat[rows]).all() and np.isfinite(results[rows]).all())
+    results = results.reshape(state.shape[:-1] + shape)
+    return results[()] if is_finite else finite_rows(call, results, state, 1)
