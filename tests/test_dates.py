@@ -164,9 +164,12 @@ def test_durations_and_units_are_refused():
     for given in *containers(days), TimeDelta(days.astype(float), format="jd"):
         with pytest.raises(TypeError, match="got the duration"):
             as_julian_date(given)
-    for given in DATES * u.d, Column(DATES, unit="d"), xr.DataArray(DATES, attrs={"units": "d"}):
+    for given in DATES * u.d, Column(DATES, unit="d"):
         with pytest.raises(TypeError, match="has the unit 'd'"):
             as_julian_date(given)
+    with pytest.raises(TypeError, match="has the unit 'days since"):
+        as_julian_date(xr.DataArray(DATES, attrs={"units": "days since 2000-01-01"}))
+    assert (as_julian_date(xr.DataArray(DATES, attrs={"units": "d"})) == DATES).all()
 
 
 @pytest.mark.parametrize(("heading", "scale"), [("JDUT", "utc"), ("JDTT", "tt"), ("JDTDB", "tdb")])

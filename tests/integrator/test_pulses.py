@@ -202,3 +202,8 @@ def test_a_narrow_window_of_an_event(simd_target, g, tol):
     clock, event = ap.ODE(lambda t, y: 1, 1), ap.Event(lambda t, y: g(y[0] - 5e8))
     times = ap.integrate(clock, [0], 1e9, events=event, tol=tol).events[0].time
     np.testing.assert_allclose(times - 5e8, [-1, 1], atol=max(tol or 0, 1e-6))
+
+
+def test_a_vast_coefficient_makes_up_for_a_power_that_underflows(simd_target):
+    model = ap.ODE(lambda t, y: 1e280 * y**-14, 1)
+    assert model.rhs(0, [1e24])[0] == pytest.approx(1e-56, rel=1e-14, abs=0)

@@ -85,7 +85,7 @@ def assert_series_and_derivative(function, exact, start, end):
     with mp.workdps(25):
 
         def along(s):
-            return exact(*(mp.mpf(a) + s * mp.mpf(b) for a, b in zip(start, move, strict=True)))
+            return exact(*(float(a) + s * float(b) for a, b in zip(start, move, strict=True)))
 
         # Gauss quadrature on eight panels is exact to rounding here.
         integral = float(mp.fsum(w * along(s) for s, w in QUADRATURE))

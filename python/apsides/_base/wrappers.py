@@ -8,6 +8,7 @@ from __future__ import annotations
 import collections
 import datetime
 import itertools
+import re
 import reprlib
 import sys
 from collections.abc import Mapping
@@ -23,6 +24,11 @@ SEQUENCES = (list, tuple, collections.deque, collections.UserList)
 
 # Units under which the numbers are right as they stand.
 _NEUTRAL_UNITS = {"", "1", "-", "none", "unitless", "dimensionless", "rad", "radian", "radians"}
+# Angles that are not in radians, scaled pure numbers, and dates counted from some epoch.
+_MISLEADING_LABEL = re.compile(
+    r"deg|°|º|arc|hour_?angle|percent|%|since|\b([mu]as|[mu]rad|rev\w*|turns?|cycles?|gon)\b",
+    re.IGNORECASE,
+)
 
 
 def is_a(value: Any, module: str, *classes: str) -> bool:
@@ -92,13 +98,15 @@ def astropy_unit(value: Any) -> Any:
 
 
 def refuse_unit(name: str, value: Any) -> None:
-    """An astropy unit, or any other that is neither radians nor a pure number."""
+    """An astropy unit, a quantity not in radians or a pure number, or a label that misleads."""
     if (unit := astropy_unit(value)) is not None:
         advice = "pass its .to_value(unit), or for a table's column .quantity.to_value(unit)"
     else:
         if isinstance(attributes := getattr(value, "attrs", None), Mapping):
             # A label is never used to convert: it outlives arithmetic, even `np.radians`.
             unit = attributes.get("units", attributes.get("unit"))
+            if not _MISLEADING_LABEL.search(str(unit)):
+                return  # a length or a time, in the caller's own consistent units
             advice = "convert the numbers if need be, and pass .values or delete the attribute"
         else:
             unit = getattr(value, "units", None)

@@ -11,6 +11,7 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.wrappers import refuse_unit
 from .graph import ONE, Graph, TraceError, Value, constant
 
 Tracers = NDArray[np.object_]
@@ -42,6 +43,7 @@ _CORNER = (
 )
 
 
+_CONSTANT = "a constant of a traced function"
 _NO_ATTRIBUTE = "a traced number has no attribute"
 
 
@@ -55,6 +57,7 @@ def _refusal(reason: str) -> Callable[..., NoReturn]:
 def _operator(combine: Callable[[Graph, Value, Value], Value], reflected: bool = False) -> Any:
     def method(self: Tracer, other: Any) -> Any:
         if isinstance(other, list | tuple | np.ndarray):
+            refuse_unit(_CONSTANT, other)
             return np.frompyfunc(lambda item: method(self, item), 1, 1)(np.asarray(other, object))
         x, y = self.value, value_in(self.graph, other)
         return Tracer(self.graph, combine(self.graph, *((y, x) if reflected else (x, y))))
@@ -122,6 +125,9 @@ class Tracer:
             traced = (Tracer(self.graph, value_in(self.graph, item)) for item in items)
             return _FUNCTIONS[ufunc.__name__](*traced)
 
+        for item in inputs:
+            if not isinstance(item, Tracer):
+                refuse_unit(_CONSTANT, item)
         arrays = (np.asarray(item, dtype=object) for item in inputs)
         return np.frompyfunc(apply, ufunc.nin, 1)(*arrays, **options)
 

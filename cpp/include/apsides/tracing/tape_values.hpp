@@ -65,6 +65,8 @@ class TapeValues : public SlotValues<V> {
       if (step.op == Op::quotient || step.op == Op::power)
         least_divisor = min(least_divisor, abs(slots[step.op == Op::power ? step.a : step.b]));
       total = total + abs(slots[step.out] = this->value_of(step, slots));
+      // A vast coefficient may make up for a power that underflows.
+      if (step.op == Op::power) least_divisor = min(least_divisor, abs(slots[step.out]));
     }
     // The margin leaves room for the slots' series.
     widened = in_use & !((total < 0x1p700) & (least_divisor > 0x1p-700));
