@@ -26,17 +26,26 @@ def fates(profile: Profile, state: Floats, has_exact_tails: bool) -> Any:
         outward = np.sum(direction * velocity, axis=-1)
         across = np.hypot.reduce(np.cross(direction, velocity), axis=-1)
         speed_squared = outward**2 + across**2
-        energy = profile.at(r)[0] + speed_squared / 2
-        fate, problems = _outcome(profile, energy, r, outward, across)
+        potential, pull, _ = profile.at(r)
+        energy = potential + speed_squared / 2
+        fate, problems, outer = _outcome(profile, energy, r, outward, across)
         # Noise counts only if it can change the answer.
-        noise = profile.potential_noise(r)
-        in_doubt = noise > 1e-9 * speed_squared
+        noise = profile.potential_noise(r) + 8 * ROUNDING * np.abs(potential)
+        if profile.is_noisy:
+            # Noise at the far end of the path counts too, unless the speed there dwarfs it.
+            far = np.fmin(outer, profile.edges[-1])
+            far_noise = profile.potential_noise(far)
+            is_felt = far_noise > 1e-3 * np.abs(energy - profile.at(far)[0])
+            noise = np.where(is_felt, np.maximum(noise, far_noise), noise)
+        in_doubt = noise > 1e-9 * (speed_squared + np.abs(pull))
         if (rows := np.flatnonzero(in_doubt)).size:
-            lower, higher = (
-                _outcome(profile, shifted[rows], r[rows], outward[rows], across[rows])[0]
+            (lower, below, _), (higher, above, _) = (
+                _outcome(profile, shifted[rows], r[rows], outward[rows], across[rows])
                 for shifted in (energy - noise, energy + noise)
             )
-            in_doubt[rows] = lower != higher
+            in_doubt[rows] = (lower != higher) | (
+                (below[BEYOND] != above[BEYOND]) & (not has_exact_tails)
+            )
         problems[BEYOND] &= not has_exact_tails
         return fate, {
             "r is not positive": r == 0,
@@ -52,13 +61,14 @@ def fates(profile: Profile, state: Floats, has_exact_tails: bool) -> Any:
 
 def _outcome(
     profile: Profile, energy: Floats, r: Floats, outward: Floats, across: Floats
-) -> tuple[Any, Problems]:
+) -> tuple[Any, Problems, Floats]:
+    """The fates, the rows that have none, and the greatest radii."""
     region = allowed_region(profile, energy, r * across, r, holds_near=True)
-    pull = profile.at(r)[1]
+    pull = profile.derivatives(r)[0]
     is_level = np.abs(outward) <= ROUNDING * across
     circles = is_level & (np.abs(pull - across**2) <= ROUNDING * np.abs(pull))
     leaves = np.where(is_level, across**2 > pull, outward > 0)
-    inner_pulls = profile.at(profile.edges[0] * np.array([1.0, 10.0]))[1]
+    inner_pulls = profile.derivatives(profile.edges[0] * np.array([1.0, 10.0]))[0]
     is_pit = (across > 0) | (inner_pulls[0] > max(inner_pulls[1], 0) * (1 + 1e-9))
 
     # What ends the motion on each side: a body comes back from anything else.
@@ -69,4 +79,5 @@ def _outcome(
     met = np.select([circles, ahead != Border.NONE], [Border.NONE, ahead], behind)
     fate = _FATES[(met == Border.RANGE) + 2 * (met == Border.PIT)]
     is_settled = circles | (ahead != Border.NONE)
-    return fate, {BEYOND: region.problems[BEYOND] & ~is_settled, UNDEFINED: met == Border.END}
+    problems = {BEYOND: region.problems[BEYOND] & ~is_settled, UNDEFINED: met == Border.END}
+    return fate, problems, region.outer

@@ -17,8 +17,9 @@ from ..tracing.signature import name_of
 from ..tracing.tracer import Tracer
 from .fate import fates
 from .formula import stiffness_of
+from .levelled import levelled_profile_of
 from .profile import TOLERATED, Profile, profile_of
-from .quadrature import deflection, over_half_orbit
+from .quadrature import FELT_NOISE, UNCONVERGED, deflection, half_orbit
 from .regions import (
     BEYOND,
     NOISE,
@@ -37,8 +38,6 @@ from .rowwise import by_row, by_state
 from .survey import Border
 
 _Result = tuple[Floats, Problems]
-_UNCONVERGED = "the integral does not converge, as at the top of a barrier"
-_FELT_NOISE = 1e-10  # enough to keep an integral from converging
 
 
 class CentralForce(Model):
@@ -116,7 +115,7 @@ class CentralForce(Model):
         >>> print(ap.PowerLaw(1, -2).circular_radius(3).round(12))
         9.0
         """
-        profile = self._profile()
+        profile = self._levelled()
         return by_row(
             "circular_radius",
             lambda h, near: circular_radius(profile, h, near),
@@ -133,8 +132,8 @@ class CentralForce(Model):
         """
 
         def formula(r: Floats) -> _Result:
-            profile = self._profile()
-            _, slope, bend = profile.at(r)
+            profile = self._levelled()
+            slope, bend = profile.derivatives(r)
             stiffness = stiffness_of(slope, bend)
             return np.sqrt(stiffness) / r, {
                 **problems_at(profile, r),
@@ -153,8 +152,8 @@ class CentralForce(Model):
         """
 
         def formula(r: Floats) -> _Result:
-            profile = self._profile()
-            _, slope, bend = profile.at(r)
+            profile = self._levelled()
+            slope, bend = profile.derivatives(r)
             return np.minimum(stiffness_of(slope, bend), slope), {
                 **problems_at(profile, r),
                 NOISE: profile.force_noise(r) > 0.1,  # only signs are needed
@@ -175,7 +174,8 @@ class CentralForce(Model):
 
         def formula(energy: Floats, h: Floats, near: Floats | None) -> _Result:
             region = allowed_region(self._profile(), energy, h, near)
-            return np.stack([region.inner, region.outer]), region.problems
+            is_noise = np.maximum(region.noise, region.blur) > TOLERATED
+            return np.stack([region.inner, region.outer]), {**region.problems, NOISE: is_noise}
 
         inner, outer = by_row(
             "turning_points", formula, self._profile().rows_at_once, energy=energy, h=h, near=near
@@ -212,7 +212,7 @@ class CentralForce(Model):
         """
 
         def formula(b: Floats, v_inf: Floats) -> _Result:
-            profile, h = self._profile(), b * v_inf
+            profile, h = self._levelled(), b * v_inf
             energy = self._potential_at_infinity(v_inf) + v_inf**2 / 2
             region = allowed_region(
                 profile, energy, h, np.full_like(h, profile.edges[-1]), holds_near=True
@@ -227,18 +227,18 @@ class CentralForce(Model):
             return angle, {
                 "b is negative, or v_inf is not positive": (b < 0) | (v_inf <= 0),
                 f"b is {OUTSIDE}": (b > 0) & profile.is_outside(b) & ~profile.is_undefined(b),
-                "the potential does not level off at infinity": np.isnan(energy),
+                "the potential does not level off at infinity, within r_range": np.isnan(energy),
                 OVERFLOW: np.isinf(energy),
                 UNDERFLOW: profile.underflows(region.inner, v_inf),
                 BEYOND: ~(region.inner < profile.edges[-1]),
                 "the body reaches the centre": region.inner == 0,
                 POLE: region.borders[0] == Border.PIT,
                 UNDEFINED: region.borders[0] == Border.END,
-                NOISE: noise > np.where(np.isnan(angle), _FELT_NOISE, TOLERATED),
-                _UNCONVERGED: np.isnan(angle),
+                NOISE: noise > np.where(np.isnan(angle), FELT_NOISE, TOLERATED),
+                UNCONVERGED: np.isnan(angle),
             }
 
-        return by_row("deflection_angle", formula, self._profile().rows_at_once, b=b, v_inf=v_inf)
+        return by_row("deflection_angle", formula, self._levelled().rows_at_once, b=b, v_inf=v_inf)
 
     def fate(self, state: ArrayLike) -> Any:
         """ "bound", "escapes" or "plunges", as time runs on from states (..., 6); "invalid" if NaN.
@@ -248,38 +248,27 @@ class CentralForce(Model):
         >>> print(ap.PowerLaw(1, -3).fate([[1, 0, 0, 0, 0.9, 0], [1, 0, 0, 0, 1.1, 0]]))
         ['plunges' 'escapes']
         """
-        return fates(self._profile(), states("state", state), self._has_exact_tails)
+        return fates(self._levelled(), states("state", state), self._has_exact_tails)
 
     def _over_half_orbit(
         self, call: str, energy: ArrayLike, h: ArrayLike, near: ArrayLike | None
     ) -> Any:
         def formula(energy: Floats, h: Floats, near: Floats | None) -> _Result:
-            region = allowed_region(self._profile(), energy, h, near)
-            noise = np.maximum(region.noise, self._profile().force_noise(region.outer))
-            region = region._replace(
-                noise=noise, problems={**region.problems, NOISE: noise > TOLERATED}
-            )
-            values = over_half_orbit(
-                self._profile(), energy, np.abs(h), region, call == "apsidal_angle"
-            )
-            return values, {
-                **region.problems,
-                POLE: (region.borders == Border.PIT).any(axis=0),
-                "the orbit is not bound": np.isinf(region.outer),
-                "the orbit reaches the centre": region.inner == 0,
-                NOISE: noise > np.where(np.isfinite(values), TOLERATED, _FELT_NOISE),
-                _UNCONVERGED: ~np.isfinite(values),
-            }
+            return half_orbit(self._profile(), energy, h, near, call == "apsidal_angle")
 
         return by_row(call, formula, self._profile().rows_at_once, energy=energy, h=h, near=near)
 
     def _profile(self) -> Profile:
         return profile_of(self._potential, self.r_range, self._factor)
 
+    def _levelled(self) -> Profile:
+        """For the methods that take no energy: its U may differ from ours by a constant."""
+        return levelled_profile_of(self._potential, self.r_range)
+
     def _potential_at_infinity(self, v_inf: Floats) -> Floats:
         """NaN unless its slope at the end of the range is lost beside the energy."""
-        potential, slope, _ = self._profile().at(self._profile().edges[-1:])
-        goes_on = self._profile().above[-1] == Border.RANGE
+        potential, slope, _ = self._levelled().at(self._levelled().edges[-1:])
+        goes_on = self._levelled().above[-1] == Border.RANGE
         return np.where(goes_on & (np.abs(slope) < 1e-13 * v_inf**2), potential, np.nan)
 
     def _equations(self, inputs: Inputs) -> Sequence[Any]:

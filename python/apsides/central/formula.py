@@ -108,8 +108,9 @@ def bisect(holds: Callable[[Floats], Any], inside: Floats, outside: Floats) -> F
     """
     good, bad = (np.array(x).view(np.int64) for x in np.broadcast_arrays(inside, outside))
     while (is_apart := np.abs(gap := bad - good) > 1).any():
-        middle = good + gap // 2
+        middle = good + (gap >> 1)
         is_good = holds(middle.view(np.float64)) & is_apart
-        good, bad = np.where(is_good, middle, good), np.where(is_good, bad, middle)
+        # Arithmetic is quicker than a choice that the processor cannot predict.
+        good, bad = good + is_good * (middle - good), middle + is_good * (bad - middle)
     found: Floats = good.view(np.float64)
     return found

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from .._base.arguments import GM_DECADES, SIZE_DECADES, Floats, in_working_range, number
 from ..tracing.recording import Inputs
 from .force import CentralForce
+from .profile import Profile
 from .regions import Problems
 from .rowwise import by_row
 
@@ -55,6 +56,9 @@ class PowerLaw(CentralForce):
             }
 
         return by_row("circular_radius", formula, h=h, near=near)
+
+    def _levelled(self) -> Profile:
+        return self._profile()
 
     def _potential_at_infinity(self, v_inf: Floats) -> Floats:
         return np.full_like(v_inf, 0.0 if self.n < -1 or self.k == 0 else np.nan)

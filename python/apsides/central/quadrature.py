@@ -14,11 +14,13 @@ from numpy.typing import NDArray
 from .._base.arguments import Floats
 from .formula import ROUNDING
 from .profile import TOLERATED, Profile, gauss_rule
-from .regions import Region
+from .regions import NOISE, POLE, Problems, Region, allowed_region
 from .survey import Border
 
 Rows = NDArray[np.intp]
 
+UNCONVERGED = "the integral does not converge, as at the top of a barrier"
+FELT_NOISE = 1e-10  # enough to keep an integral from converging
 _NARROW = 0.1  # in ln r; across less than this, E - U_eff has lost too many digits
 _SWAMPED = 100  # likewise where the energy is this many times its height above the well's bottom
 _MOST_NODES = 10_000
@@ -27,10 +29,37 @@ _FARTHEST = 90.0  # in ln r, for a deflection
 _FELT = 40.0  # in ln r; further out, the rounding of U is lost in a deflection
 
 
-def over_half_orbit(
+def half_orbit(
+    profile: Profile, energy: Floats, h: Floats, near: Floats | None, is_angle: bool
+) -> tuple[Floats, Problems]:
+    """The angle, or the time, from periapsis to apoapsis, and the rows that have none."""
+    region = allowed_region(profile, energy, h, near)
+    noise = np.maximum(region.noise, profile.force_noise(region.outer))
+    region = region._replace(noise=noise, problems={**region.problems, NOISE: noise > TOLERATED})
+    values = _over_half_orbit(profile, energy, np.abs(h), region, is_angle)
+    is_noise = noise > np.where(np.isfinite(values), TOLERATED, FELT_NOISE)
+    # A constant rounds the energy. That counts only if it moves the answer: in a core it does not.
+    if (rows := np.flatnonzero(region.blur > FELT_NOISE)).size:
+        higher, spin = energy[rows] + 2 * np.spacing(np.abs(energy[rows])), np.abs(h[rows])
+        shifted = allowed_region(profile, higher, spin, region.deepest[rows])
+        change = _over_half_orbit(profile, higher, spin, shifted, is_angle) - values[rows]
+        is_moved = ~(np.abs(change) <= TOLERATED * values[rows])
+        has_ends = (region.inner[rows] > 0) & np.isfinite(region.outer[rows])
+        is_noise[rows] |= is_moved & (has_ends | (region.blur[rows] > TOLERATED))
+    return values, {
+        **region.problems,
+        POLE: (region.borders == Border.PIT).any(axis=0),
+        "the orbit is not bound": np.isinf(region.outer),
+        "the orbit reaches the centre": region.inner == 0,
+        NOISE: is_noise,
+        UNCONVERGED: ~np.isfinite(values),
+    }
+
+
+def _over_half_orbit(
     profile: Profile, energy: Floats, h: Floats, region: Region, is_angle: bool
 ) -> Floats:
-    """The angle, or the time, from periapsis to apoapsis: with ln r = middle - half cos(phase)."""
+    """With ln r = middle - half cos(phase)."""
     has_answer = ~np.any(list(region.problems.values()), axis=0)
     has_answer &= (region.borders != Border.PIT).all(axis=0)
     centre = np.where(has_answer, region.deepest, np.nan)

@@ -36,11 +36,11 @@ def problems_at(profile: Profile, r: Floats, speed: Floats | float = 0.0) -> Pro
 def circular_orbits(profile: Profile, h: Floats) -> tuple[Floats, Mask]:
     """One radius, or NaN, for each stretch between the profile's edges; and which are stable."""
     edges = profile.edges
-    inward = profile.at(edges)[1] > (h[:, None] / edges) ** 2
+    inward = profile.derivatives(edges)[0] > (h[:, None] / edges) ** 2
     rows, stretches = np.nonzero((inward[:, 1:] != inward[:, :-1]) & ~profile.is_gap)
     spin, stable = h[rows], inward[rows, stretches + 1]
     found = bisect(
-        lambda r: (profile.at(r)[1] > (spin / r) ** 2) != stable,
+        lambda r: (profile.derivatives(r)[0] > (spin / r) ** 2) != stable,
         edges[stretches],
         edges[stretches + 1],
     )
@@ -77,6 +77,7 @@ class Region(NamedTuple):
     borders: np.typing.NDArray[np.int8]  # the `Border` that it reaches inward, and outward
     noise: Floats  # relative, in its turning points
     problems: Problems
+    blur: Floats  # likewise, from the rounding of an energy that holds a large constant
 
 
 def allowed_region(
@@ -123,11 +124,15 @@ def allowed_region(
     ends = bisect(
         lambda r: profile.effective(r, h) <= energy, inside, np.where(turns, outside, inside)
     )
-    deepest = knots[rows, np.argmax(np.where(region, depth, -np.inf), axis=-1)]
+    lowest = np.argmax(np.where(region, depth, -np.inf), axis=-1)
     beyond = is_open & [tail.turns_back(energy, h) for tail in profile.tails]
     noise = np.zeros(len(h))
+    steepness = np.abs(profile.derivatives(ends)).sum(axis=0) + (h / ends) ** 2
+    blur = np.where(turns, np.fmax(np.spacing(np.abs(energy)) / steepness, 0), 0).max(0)
+    # With no turning point, a barrier may still hide in the rounding.
+    greatest_depth = np.abs(depth[rows, lowest]) + 1e-290
+    blur = np.where(turns.any(axis=0), blur, np.spacing(np.abs(energy)) / greatest_depth)
     if profile.is_noisy:
-        steepness = np.abs(profile.at(ends)[1:]).sum(axis=0) + (h / ends) ** 2
         noise = np.where(turns, np.fmax(profile.potential_noise(ends) / steepness, 0), 0).max(0)
     problems = {
         "the energy is below the effective potential everywhere in r_range": ~allowed.any(axis=-1),
@@ -138,7 +143,7 @@ def allowed_region(
         NOISE: noise > TOLERATED,
     }
     inner, outer = np.where(beyond, np.nan, np.where(is_open, [[0.0], [np.inf]], ends))
-    return Region(inner, outer, deepest, borders, noise, problems)
+    return Region(inner, outer, knots[rows, lowest], borders, noise, problems, blur)
 
 
 def _knots(profile: Profile, h: Floats, near: Floats | None) -> tuple[Floats, Any, Any, Mask, Any]:

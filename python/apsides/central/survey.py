@@ -16,7 +16,7 @@ _NOISE_STRIDE = 16  # noise changes slowly with r, and costs more to find than a
 _NOISY = 1e-11
 _HUGE = 1e300
 _CLOSE = np.geomspace(1e-12, 1e-2, 100)  # relative distances at which a boundary is scanned
-_MOST_REFINED = 200  # boundaries; tan(r) has thousands
+MOST_REFINED = 200  # boundaries; tan(r) has thousands
 
 
 class Border(enum.IntEnum):
@@ -38,8 +38,7 @@ class Survey:
 
     def __init__(self, formula: Formula, low: float, high: float) -> None:
         self._formula = formula
-        decades = np.log10(high) - np.log10(low)
-        r = np.geomspace(low, high, 2000 + int(decades * _SCANNED_PER_DECADE))
+        r = scanned_radii(low, high)
         self.continuations: list[Continuation] = []
         self._weigh_noise(np.append(r[:-1:_NOISE_STRIDE], high))
         ends, r = r[[0, -1]], r[~self._is_continued(r)]
@@ -57,7 +56,7 @@ class Survey:
         lowest = bottoms[0] if bottoms.size and bottoms[0] <= ends[0] else ends[0]
         highest = tops[-1] if tops.size and tops[-1] >= ends[1] else ends[1]
         borders = np.concatenate([bottoms, tops])
-        close = np.outer(np.sort(borders)[:_MOST_REFINED], 1 + np.append(_CLOSE, -_CLOSE)).ravel()
+        close = np.outer(np.sort(borders)[:MOST_REFINED], 1 + np.append(_CLOSE, -_CLOSE)).ravel()
         close = close[(close > lowest) & (close < highest)]
         radii, signs = np.hstack([self._signs(r, values), self._signs(close, formula.at(close))])
         turns = self._turns(radii, signs, borders)
@@ -176,6 +175,11 @@ class Survey:
             r[flips],
             r[flips + 1],
         )
+
+
+def scanned_radii(low: float, high: float) -> Floats:
+    decades = np.log10(high) - np.log10(low)
+    return np.geomspace(low, high, 2000 + int(decades * _SCANNED_PER_DECADE))
 
 
 def _is_usable(values: Floats) -> Mask:
