@@ -15,6 +15,7 @@ from .survey import MOST_REFINED, Border, scanned_radii
 
 _SWAMPING = 1e-12  # a rounding error of U that is a greater share of its changes
 _NODES = 5
+_STRIDE = 8  # scanned radii in a step, where the force is smooth
 _TOWARDS_A_BORDER = np.geomspace(1e-15, 0.1, 400)  # relative distances
 
 
@@ -40,13 +41,12 @@ class LevelledProfile(Profile):
     def _prepare(self) -> None:
         borders = self.edges[np.maximum(self.below, self.above) > Border.RANGE][:MOST_REFINED]
         close = np.outer(borders, 1 + np.append(_TOWARDS_A_BORDER, -_TOWARDS_A_BORDER)).ravel()
-        r = np.unique(np.concatenate([scanned_radii(*self.edges[[0, -1]]), self.edges, close]))
+        r = np.unique(np.concatenate([self._smooth_steps(), self.edges, close]))
         r = r[~self.is_outside(r) & ~self.is_undefined(r)]
         (written, *_), (noise, *_) = self._written.with_errors(r)
-        spans = np.log1p(np.diff(r) / r[:-1])
-        steps, rough = (self.rise(r[:-1], spans, nodes) for nodes in (_NODES, _NODES - 1))
+        spans, steps, errors = self._integrals(r)
         slope_noise = super().errors(r)[1]
-        errors = np.abs(steps - rough) + spans * np.maximum(slope_noise[:-1], slope_noise[1:])
+        errors += spans * np.maximum(slope_noise[:-1], slope_noise[1:])
         plain, plain_errors = np.diff(written), noise[:-1] + noise[1:]
         is_missed = np.abs(steps - plain) > 10 * (errors + plain_errors)
         self._is_plain = (plain_errors < errors) | is_missed | ~np.isfinite(errors)
@@ -59,7 +59,7 @@ class LevelledProfile(Profile):
         gaps = np.searchsorted(r, self.edges[:-1][self.is_gap], "right")
         for first, stop in itertools.pairwise([0, *gaps, len(r)]):
             # The zero is at the outer end if U levels off there, and else where U is flattest.
-            levels_off = stop == len(r) and not sizes[-1] > sizes[max(stop - 100, first)]
+            levels_off = stop == len(r) and not sizes[-1] > sizes[max(stop - 16, first)]
             zero = stop - 1 if levels_off else first + int(np.argmin(sizes[first:stop]))
             for table, terms, sign in (
                 (self._heights, steps, -1),
@@ -68,6 +68,22 @@ class LevelledProfile(Profile):
                 table[zero + 1 : stop] = np.cumsum(terms[zero : stop - 1])
                 table[first:zero] = sign * np.cumsum(terms[first:zero][::-1])[::-1]
         self.is_noisy |= bool((errors > 1e-9 * np.abs(steps) + 1e-290).any())
+
+    def _smooth_steps(self) -> Floats:
+        """The radii of the survey, thinned out wherever that costs the integrals nothing."""
+        r = scanned_radii(*self.edges[[0, -1]])
+        _, steps, errors = self._integrals(r[::_STRIDE])
+        is_kept = np.ones(len(r), bool)
+        is_smooth = errors <= 1e-11 * np.abs(steps) + 1e-290
+        is_kept[: len(steps) * _STRIDE] = np.repeat(~is_smooth, _STRIDE)
+        is_kept[::_STRIDE] = True
+        return r[is_kept]
+
+    def _integrals(self, r: Floats) -> tuple[Floats, Floats, Floats]:
+        """From each radius to the next: the span in ln r, the rise of U, and the rule's error."""
+        spans = np.log1p(np.diff(r) / r[:-1])
+        steps, rough = (self.rise(r[:-1], spans, nodes) for nodes in (_NODES, _NODES - 1))
+        return spans, steps, np.abs(steps - rough)
 
     def at(self, r: Floats) -> Floats:
         values = super().at(r)
