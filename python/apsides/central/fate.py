@@ -62,8 +62,10 @@ def fates(profile: Profile, state: Floats, has_exact_tails: bool) -> Any:
 def _outcome(
     profile: Profile, energy: Floats, r: Floats, outward: Floats, across: Floats
 ) -> tuple[Any, Problems, Floats]:
-    """The fates, the rows that have none, and the greatest radii."""
-    region = allowed_region(profile, energy, r * across, r, holds_near=True)
+    """The fates, the rows that have none, and the greatest radii (exact only if U is noisy)."""
+    region = allowed_region(
+        profile, energy, r * across, r, holds_near=True, is_rough=not profile.is_noisy
+    )
     pull = profile.derivatives(r)[0]
     is_level = np.abs(outward) <= ROUNDING * across
     circles = is_level & (np.abs(pull - across**2) <= ROUNDING * np.abs(pull))

@@ -81,9 +81,18 @@ class Region(NamedTuple):
 
 
 def allowed_region(
-    profile: Profile, energy: Floats, h: Floats, near: Floats | None, *, holds_near: bool = False
+    profile: Profile,
+    energy: Floats,
+    h: Floats,
+    near: Floats | None,
+    *,
+    holds_near: bool = False,
+    is_rough: bool = False,
 ) -> Region:
-    """The region nearest to `near`; without that, the only well, or else the only region."""
+    """The region nearest to `near`; without that, the only well, or else the only region.
+
+    A rough one has the right borders, but saves the search for its turning points.
+    """
     rows = np.arange(len(h))
     knots, below, above, is_bottom, added = _knots(profile, h, near)
     depth, spin = energy[:, None] - profile.effective(knots, h[:, None]), (h[:, None] / knots) ** 2
@@ -122,7 +131,9 @@ def allowed_region(
     past = limits + onward * (1 + (limits + onward == added))
     outside = knots[rows, np.clip(past, 0, last_knot)]
     ends = bisect(
-        lambda r: profile.effective(r, h) <= energy, inside, np.where(turns, outside, inside)
+        lambda r: profile.effective(r, h) <= energy,
+        inside,
+        np.where(turns & (not is_rough), outside, inside),
     )
     lowest = np.argmax(np.where(region, depth, -np.inf), axis=-1)
     beyond = is_open & [tail.turns_back(energy, h) for tail in profile.tails]
