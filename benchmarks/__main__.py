@@ -6,12 +6,13 @@ import heyoka
 
 import apsides as ap
 
-from . import integrator, io, kepler, nbody, periodic, precision, scale, twobody
+from . import forces, integrator, io, kepler, nbody, periodic, precision, scale, twobody
 
 ROWS = {
     **kepler.ROWS,
     **twobody.ROWS,
     **integrator.ROWS,
+    **forces.ROWS,
     **periodic.ROWS,
     **nbody.ROWS,
     **io.ROWS,

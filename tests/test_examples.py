@@ -77,3 +77,14 @@ def test_three_body_encounters(run):
     count, e = numbers(r"(\d+) of 40 triples broke up .* mean e is (\S+)", text)
     assert count > 33
     assert 0.55 < e < 0.85
+
+
+def test_satellite_decay(run):
+    (days,) = numbers(r"lands after (\S+) days", run("satellite_decay"))
+    assert 4 < days < 5
+
+
+def test_halo_station_keeping(run):
+    days, cost = numbers(r"50 burns in (\d+) days cost (\S+) m/s", run("halo_station_keeping"))
+    assert 350 < days < 380
+    assert 0.5 < cost < 15

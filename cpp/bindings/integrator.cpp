@@ -87,7 +87,8 @@ py::tuple run_integrator(const Program& program, const Extents& shape, const Ext
                          const py::array& start, const py::array& end_time,
                          const py::array& start_time, const py::array& parameters,
                          const py::array& sample_times, double tolerance, double max_steps,
-                         bool may_stall, bool transition, bool dense, const py::object& on_poll) {
+                         bool may_stall, bool transition, bool sensitivity, bool dense,
+                         const py::object& on_poll) {
   const Result<double> state(joined(shape, state_shape), start), time(shape, end_time);
   const Result<std::int8_t> status(shape), remarks(shape);
   const Result<std::int64_t> steps(shape);
@@ -97,6 +98,12 @@ py::tuple run_integrator(const Program& program, const Extents& shape, const Ext
   const py::ssize_t samples = sample_times.shape(sample_times.ndim() - 1);
   const Result<double> states(joined(joined(shape, {samples}), state_shape));
   const Result<double> matrices(transition ? joined(shape, {dim, dim}) : Extents{0});
+  // Each result costs a short call some time, so these are made only if wanted.
+  std::optional<Result<double>> at_end, at_samples;
+  if (sensitivity) {
+    at_end.emplace(joined(shape, {dim, program.columns}));
+    at_samples.emplace(joined(shape, {samples, dim, program.columns}));
+  }
   const Problem problem{
       .program = program,
       .tolerance = tolerance,
@@ -116,6 +123,8 @@ py::tuple run_integrator(const Program& program, const Extents& shape, const Ext
       .remarks = remarks.data,
       .sample_states = states.data,
       .transition = transition ? matrices.data : nullptr,
+      .sensitivity = sensitivity ? at_end->data : nullptr,
+      .sample_sensitivities = sensitivity ? at_samples->data : nullptr,
   };
   std::vector<Recordings> recordings;
   {
@@ -137,16 +146,17 @@ py::tuple run_integrator(const Program& program, const Extents& shape, const Ext
   for (std::size_t event = 0; event < program.events.size(); ++event) {
     std::vector<Records*> parts;
     for (Recordings& thread : recordings) parts.push_back(&thread.hits[event]);
-    hits.append(merge_records(parts, rows, 1 + dim));
+    hits.append(merge_records(parts, rows, problem.hit_width()));
   }
-  py::object pieces = py::none();
+  py::object pieces = py::none(), sensitivities = py::none();
+  if (sensitivity) sensitivities = py::make_tuple(at_end->array, at_samples->array);
   if (dense) {
     std::vector<Records*> parts;
     for (Recordings& thread : recordings) parts.push_back(&thread.steps);
     pieces = merge_records(parts, rows, step_record_width(dim))[1];
   }
   return py::make_tuple(state.array, time.array, status.array, steps.array, stopped_by.array,
-                        remarks.array, states.array, matrices.array, hits, pieces);
+                        remarks.array, states.array, matrices.array, hits, pieces, sensitivities);
 }
 
 }  // namespace

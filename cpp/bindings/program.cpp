@@ -23,24 +23,43 @@ std::vector<Struct> structs_from(const Rows& rows) {
 Program make_program(Recurrence recurrence, std::vector<double> constants, int dim, int parameters,
                      int slots, const InstructionRows& values, const InstructionRows& series,
                      std::vector<int> derivatives, std::vector<int> events,
-                     const std::vector<std::tuple<int, bool, int>>& rules,
+                     const std::vector<std::tuple<int, double, int, int>>& rules,
                      const JacobianRows& jacobian, const GuardRows& guards, bool verify_steps,
-                     bool reads_time, std::pair<double, double> state_range) {
+                     bool reads_time, std::pair<double, double> state_range,
+                     const JacobianRows& gradients, const py::bytes& tables,
+                     const std::vector<const Program*>& actions, int columns,
+                     const Program* surfaces) {
+  const std::string_view bytes = tables;
+  std::vector<double> numbers(bytes.size() / sizeof(double));
+  std::copy_n(bytes.data(), numbers.size() * sizeof(double),
+              reinterpret_cast<char*>(numbers.data()));
   Tape tape{.dim = dim,
             .parameters = parameters,
             .slots = slots,
             .values = structs_from<Instruction>(values),
             .series = structs_from<Instruction>(series),
-            .power_weights = {},
             .derivatives = std::move(derivatives),
             .events = std::move(events),
             .jacobian = structs_from<JacobianTerm>(jacobian),
+            .gradients = structs_from<JacobianTerm>(gradients),
+            .tables = std::move(numbers),
             .guards = structs_from<Guard>(guards),
             .verify_steps = verify_steps,
             .reads_time = reads_time};
-  Program program{recurrence,        std::move(constants),
-                  std::move(tape),   structs_from<EventRule>(rules),
-                  state_range.first, state_range.second};
+  Program program{recurrence,
+                  std::move(constants),
+                  std::move(tape),
+                  structs_from<EventRule>(rules),
+                  state_range.first,
+                  state_range.second,
+                  {},
+                  columns,
+                  {}};
+  for (const Program* action : actions) {
+    if (action == nullptr) throw py::value_error("an action is None");
+    program.actions.push_back(action->tape);
+  }
+  if (surfaces) program.surfaces = surfaces->tape;
   prepare(program);
   return program;
 }
@@ -50,15 +69,41 @@ Program make_program(Recurrence recurrence, std::vector<double> constants, int d
 void bind_program(py::module_& module) {
   py::enum_<Op> op(module, "Op");
   int number = 0;
-  for (const char* name : {"linear", "scaled",  "product", "square", "quotient", "power", "chain",
-                           "exp",    "expm1",   "log",     "log1p",  "cbrt",     "sin",   "cos",
-                           "tan",    "arcsin",  "arccos",  "arctan", "arctan2",  "sinh",  "cosh",
-                           "tanh",   "arcsinh", "arccosh", "arctanh"}) {
+  for (const char* name : {"linear",
+                           "scaled",
+                           "product",
+                           "square",
+                           "quotient",
+                           "power",
+                           "select",
+                           "chain",
+                           "cell",
+                           "lookup",
+                           "exp",
+                           "expm1",
+                           "log",
+                           "log1p",
+                           "cbrt",
+                           "sin",
+                           "cos",
+                           "tan",
+                           "arcsin",
+                           "arccos",
+                           "arctan",
+                           "arctan2",
+                           "sinh",
+                           "cosh",
+                           "tanh",
+                           "arcsinh",
+                           "arccosh",
+                           "arctanh",
+                           "eccentric_anomaly",
+                           "hyperbolic_anomaly"}) {
     op.value(name, static_cast<Op>(number++));
   }
   py::enum_<GuardKind> guard(module, "GuardKind");
   number = 0;
-  for (const char* name : {"exponent", "divisor", "factor", "quotient", "offset"})
+  for (const char* name : {"exponent", "divisor", "root", "factor", "quotient", "offset"})
     guard.value(name, static_cast<GuardKind>(number++));
   py::enum_<Recurrence>(module, "Recurrence")
       .value("tape", Recurrence::tape)
@@ -69,7 +114,8 @@ void bind_program(py::module_& module) {
            py::arg("parameters"), py::arg("slots"), py::arg("values"), py::arg("series"),
            py::arg("derivatives"), py::arg("events"), py::arg("rules"), py::arg("jacobian"),
            py::arg("guards"), py::arg("verify_steps"), py::arg("reads_time"),
-           py::arg("state_range"));
+           py::arg("state_range"), py::arg("gradients"), py::arg("tables"), py::arg("actions"),
+           py::arg("columns"), py::arg("surfaces"));
 }
 
 }  // namespace apsides

@@ -2,12 +2,14 @@
 
 from . import constants as constants
 from . import events as events
+from . import forces as forces
 from . import plot as plot
 from ._base.bad_rows import ApsidesWarning as ApsidesWarning
 from ._base.runtime import get_num_threads as get_num_threads
 from ._base.runtime import set_num_threads as set_num_threads
 from ._base.runtime import simd_target as simd_target
 from .central.force import CentralForce as CentralForce
+from .central.point_mass import PointMass as PointMass
 from .central.power_law import PowerLaw as PowerLaw
 from .integrator.event import Event as Event
 from .integrator.integrate import integrate as integrate

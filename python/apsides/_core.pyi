@@ -29,14 +29,18 @@ class Op(enum.Enum):
     square = 3
     quotient = 4
     power = 5
-    chain = 6
+    select = 6
+    chain = 7
+    cell = 8
+    lookup = 9
 
 class GuardKind(enum.Enum):
     exponent = 0
     divisor = 1
-    factor = 2
-    quotient = 3
-    offset = 4
+    root = 2
+    factor = 3
+    quotient = 4
+    offset = 5
 
 class Recurrence(enum.Enum):
     tape = 0
@@ -58,17 +62,23 @@ class Program:
         series: Sequence[_Instruction],
         derivatives: Sequence[int],
         events: Sequence[int],
-        rules: Sequence[tuple[int, bool, int]],
+        rules: Sequence[tuple[int, float, int, int]],
         jacobian: Sequence[tuple[int, int, int, bool, float]],
         guards: Sequence[tuple[GuardKind, int, int, float]],
         verify_steps: bool,
         reads_time: bool,
         state_range: tuple[float, float],
+        gradients: Sequence[tuple[int, int, int, bool, float]],
+        tables: bytes,
+        actions: Sequence[Program],
+        columns: int,
+        surfaces: Program | None,
     ) -> None: ...
 
 # `start` and `end_time` broadcast. The next three are contiguous, and hold one row or every row.
 # Gives the final states and times, the statuses, steps, stopping events and remarks, the samples,
-# the transition matrices, each event's hits (rows, and times with states), and the steps' records.
+# the transition matrices, each event's hits (rows, and the records of `hit_width`), the steps'
+# records, and the sensitivities at the end and at the samples.
 # Now and then it gives `on_poll` the trajectories done, the bytes recorded, and a slow row or -1.
 def integrate(
     program: Program,
@@ -83,6 +93,7 @@ def integrate(
     max_steps: float,
     may_stall: bool,
     transition: bool,
+    sensitivity: bool,
     dense: bool,
     on_poll: Callable[[float, int, int], None],
     /,
@@ -97,6 +108,7 @@ def integrate(
     _Floats,
     list[tuple[NDArray[np.int64], _Floats]],
     _Floats | None,
+    tuple[_Floats, _Floats] | None,
 ]: ...
 
 # Each row of `inputs` is a state, a time and the parameters. Gives the derivatives; `with_errors`

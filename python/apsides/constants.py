@@ -3,6 +3,7 @@
 `GM_*` (km**3 / s**2) are those of JPL's ephemeris DE440, as NAIF's gm_de440.tpc lists them.
 `GM_<PLANET>` is the planet alone, and `GM_<PLANET>_SYSTEM` includes its moons.
 `RADIUS_*` (km) are equatorial, from NAIF's pck00011.tpc, which follows the IAU's 2015 report.
+`J2_EARTH` to `J4_EARTH` are DE440's zonal harmonics, for `RADIUS_EARTH`.
 
 >>> from apsides.constants import AU, DAY, GM_SUN
 >>> print(round((GM_SUN * DAY**2 / AU**3) ** 0.5, 11))  # Gauss's constant
@@ -15,6 +16,16 @@ AU: Final = 149_597_870.7
 """The astronomical unit in km, exact by IAU 2012 Resolution B2."""
 DAY: Final = 86_400.0
 """The day in seconds, exact."""
+G: Final = 6.67430e-20
+"""The constant of gravitation in km**3 / (kg s**2), from CODATA 2018."""
+C: Final = 299_792.458
+"""The speed of light in km / s, exact."""
+
+J2_EARTH: Final = 1.08262539e-3
+J3_EARTH: Final = -2.53241e-6
+J4_EARTH: Final = -1.619898e-6
+SPIN_EARTH: Final = 7.292115e-5
+"""The Earth's mean angular velocity in radians / s, from the IERS Conventions."""
 
 GM_SUN: Final = 1.3271244004127942e11
 GM_MERCURY: Final = 2.2031868551400003e4

@@ -1,4 +1,8 @@
-"""Ready-made events, for states that begin x, y, z, vx, vy, vz."""
+"""Ready-made events, for states that begin x, y, z, vx, vy, vz.
+
+`terminal` and `action` are those of `Event`. For the states (N, 6) of an `NBody`, `body` chooses
+the one that is watched, and `relative_to` another from which it is measured.
+"""
 
 from __future__ import annotations
 
@@ -7,17 +11,32 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from ._base.arguments import RADIUS_DECADES, finite_vector, in_working_range, number
-from .integrator.event import Event, ReadyMade
+from ._base.arguments import (
+    COMPONENTS,
+    RADIUS_DECADES,
+    finite_vector,
+    in_working_range,
+    number,
+    whole_number,
+)
+from .integrator.event import Action, Event, ReadyMade
+from .integrator.solution import Remark
 from .tracing.tracer import Tracers
 
-__all__ = ["apoapsis", "periapsis", "plane", "sphere"]
+__all__ = ["apoapsis", "periapsis", "plane", "sphere", "time"]
 
 _Vector = tuple[float, float, float]
 
 
 def sphere(
-    center: ArrayLike, radius: float, *, direction: int = 0, terminal: bool = False
+    center: ArrayLike,
+    radius: float,
+    *,
+    direction: int = 0,
+    terminal: int = False,
+    action: Action = None,
+    body: int | None = None,
+    relative_to: int | None = None,
 ) -> Event:
     """Crossings of the sphere about `center` (x, y, z). `direction` +1 is outward, -1 inward.
 
@@ -25,12 +44,23 @@ def sphere(
     >>> ap.integrate(ap.CR3BP(0.01), [0.97, 0, 0, 0, 0, 0], 1, events=[moon]).status
     <Status.EVENT: 1>
     """
-    g = _Sphere(finite_vector("center", center), in_working_range("radius", radius, RADIUS_DECADES))
-    return Event(g, direction=direction, terminal=terminal)
+    g = _Sphere(
+        _bodies(body, relative_to),
+        finite_vector("center", center),
+        in_working_range("radius", radius, RADIUS_DECADES),
+    )
+    return Event(g, direction=direction, terminal=terminal, action=action)
 
 
 def plane(
-    normal: ArrayLike, offset: float = 0, *, direction: int = 0, terminal: bool = False
+    normal: ArrayLike,
+    offset: float = 0,
+    *,
+    direction: int = 0,
+    terminal: int = False,
+    action: Action = None,
+    body: int | None = None,
+    relative_to: int | None = None,
 ) -> Event:
     """Crossings of the plane normal . r = offset. `direction` +1 is along `normal` (x, y, z).
 
@@ -39,71 +69,148 @@ def plane(
     >>> sol.events[0].state.shape
     (2, 6)
     """
-    g = _Plane(finite_vector("normal", normal), number("offset", offset))
+    g = _Plane(
+        _bodies(body, relative_to), finite_vector("normal", normal), number("offset", offset)
+    )
     if not any(g.normal):
         raise ValueError(f"normal must not be zero; got {g.normal}")
-    return Event(g, direction=direction, terminal=terminal)
+    return Event(g, direction=direction, terminal=terminal, action=action)
 
 
-def periapsis(center: ArrayLike, *, terminal: bool = False) -> Event:
+def periapsis(
+    center: ArrayLike = (0, 0, 0),
+    *,
+    terminal: int = False,
+    action: Action = None,
+    body: int | None = None,
+    relative_to: int | None = None,
+) -> Event:
     """Each closest approach to the fixed point `center` (x, y, z).
 
     >>> closest = ap.events.periapsis([-0.01, 0, 0], terminal=True)
     >>> ap.integrate(ap.CR3BP(0.01), [0.5, 0, 0, 0, 0.6, 0], 10, events=[closest]).status
     <Status.EVENT: 1>
     """
-    return Event(_RadialMotion(finite_vector("center", center)), direction=+1, terminal=terminal)
+    g = _RadialMotion(_bodies(body, relative_to), finite_vector("center", center))
+    return Event(g, direction=+1, terminal=terminal, action=action)
 
 
-def apoapsis(center: ArrayLike, *, terminal: bool = False) -> Event:
+def apoapsis(
+    center: ArrayLike = (0, 0, 0),
+    *,
+    terminal: int = False,
+    action: Action = None,
+    body: int | None = None,
+    relative_to: int | None = None,
+) -> Event:
     """Each farthest point from the fixed point `center` (x, y, z).
 
     >>> ap.events.apoapsis([0, 0, 0])
     Event(r . v about (0.0, 0.0, 0.0), direction=-1, terminal=False)
     """
-    return Event(_RadialMotion(finite_vector("center", center)), direction=-1, terminal=terminal)
+    g = _RadialMotion(_bodies(body, relative_to), finite_vector("center", center))
+    return Event(g, direction=-1, terminal=terminal, action=action)
+
+
+def time(t: float, *, terminal: int = False, action: Action = None) -> Event:
+    """The time `t`, for a scheduled action such as a burn. It works with any model.
+
+    Like any event it is no hit at the start time. An action scheduled there gives a warning.
+
+    >>> burn = ap.events.time(1.0, action=lambda t, y: y + [0, 3])
+    >>> print(ap.integrate(ap.ODE(lambda t, y: [y[1], 0], 2), [0, 0], 2, events=burn).final_state)
+    [3. 3.]
+    """
+    g = _Time(number("t", t), Remark.NONE if action is None else Remark.UNAPPLIED)
+    return Event(g, terminal=terminal, action=action)
+
+
+def _bodies(body: int | None, relative_to: int | None) -> tuple[int, ...]:
+    if body is None and relative_to is not None:
+        raise ValueError(
+            f"relative_to needs the body that is measured from it; got {relative_to!r} alone"
+        )
+    given = {"body": body, "relative_to": relative_to}
+    bodies = tuple(whole_number(name, i, least=0) for name, i in given.items() if i is not None)
+    if len(set(bodies)) < len(bodies):
+        raise ValueError(f"body and relative_to must differ; got {body!r} for both")
+    return bodies
 
 
 @dataclass(frozen=True)
-class _Plane(ReadyMade):
+class _OfBody(ReadyMade):
+    bodies: tuple[int, ...]  # none, the body, or the body and the one that it is measured from
+
+    def _leading(self, state: Tracers, count: int) -> Tracers:
+        if self.bodies:
+            if state.ndim != 2 or max(self.bodies) >= len(state):
+                raise ValueError(
+                    f"this event needs a body {max(self.bodies)}; got states of shape {state.shape}"
+                )
+            state = state[self.bodies[0]] - sum(state[i] for i in self.bodies[1:])
+        if state.ndim != 1 or len(state) < count:
+            wanted, hint = (
+                ", ".join(COMPONENTS[:count]),
+                ", or body= to choose one" * (state.ndim == 2),
+            )
+            raise ValueError(
+                f"this event needs a state that begins {wanted}{hint}; got shape {state.shape}"
+            )
+        return state[:count]
+
+    def _whose(self) -> str:
+        return "".join(
+            f" {word} body {i}" for word, i in zip(("of", "from"), self.bodies, strict=False)
+        )
+
+
+@dataclass(frozen=True)
+class _Plane(_OfBody):
     normal: _Vector
     offset: float
     degree = 1
 
     def __repr__(self) -> str:
-        return f"plane({self.normal}, {self.offset!r})"
+        return f"plane({self.normal}, {self.offset!r}){self._whose()}"
 
     def __call__(self, t: Any, state: Tracers) -> Any:
-        return _leading(state, 3) @ self.normal - self.offset
+        return self._leading(state, 3) @ self.normal - self.offset
 
 
 @dataclass(frozen=True)
-class _RadialMotion(ReadyMade):
+class _RadialMotion(_OfBody):
     center: _Vector
 
     def __repr__(self) -> str:
-        return f"r . v about {self.center}"
+        return f"r . v about {self.center}{self._whose()}"
 
     def __call__(self, t: Any, state: Tracers) -> Any:
-        return (_leading(state, 6)[:3] - self.center) @ state[3:6]
+        state = self._leading(state, 6)
+        return (state[:3] - self.center) @ state[3:]
 
 
 @dataclass(frozen=True)
-class _Sphere(ReadyMade):
+class _Sphere(_OfBody):
     center: _Vector
     radius: float
 
     def __repr__(self) -> str:
-        return f"sphere({self.center}, {self.radius!r})"
+        return f"sphere({self.center}, {self.radius!r}){self._whose()}"
 
     def __call__(self, t: Any, state: Tracers) -> Any:
-        x, y, z = _leading(state, 3) - self.center
+        x, y, z = self._leading(state, 3) - self.center
         # Spheres about points of the x axis share the sum in brackets.
         return x * x + (y * y + z * z) - self.radius**2
 
 
-def _leading(state: Tracers, count: int) -> Tracers:
-    if state.ndim != 1 or len(state) < count:
-        wanted = ", ".join(("x", "y", "z", "vx", "vy", "vz")[:count])
-        raise ValueError(f"this event needs a state that begins {wanted}; got shape {state.shape}")
-    return state[:count]
+@dataclass(frozen=True)
+class _Time(ReadyMade):
+    t: float
+    remark: Remark = Remark.NONE
+    degree = 1
+
+    def __repr__(self) -> str:
+        return f"time({self.t!r})"
+
+    def __call__(self, t: Any, state: Tracers) -> Any:
+        return t - self.t

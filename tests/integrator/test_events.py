@@ -121,3 +121,16 @@ def test_events_are_immutable_and_picklable():
 def test_wrong_sphere_is_explained(change, error, message):
     with pytest.raises(error, match=message):
         sphere(**{"center": ORIGIN, "radius": 1, **change})
+
+
+@pytest.mark.parametrize(
+    ("f", "start", "level"),
+    [
+        (lambda t, y: -y, [1], 0),
+        (lambda t, y: 1 - y, [0], 1),
+        (lambda t, y: [y[1], -y[0] - 3 * y[1]], [1, 0], 0),
+    ],
+)
+def test_an_asymptote_is_no_root(simd_target, f, start, level):
+    event, ends = ap.Event(lambda t, y: y[0] - level), [36, 37, 40, 100, 200, 760, 5000]
+    assert len(ap.integrate(ap.ODE(f, len(start)), start, ends, events=event).events[0]) == 0

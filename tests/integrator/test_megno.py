@@ -55,3 +55,11 @@ def test_failed_rows_are_nan():
     with one_warning("MAX_STEPS"):
         assert np.isnan(ap.megno(EARTH_MOON, ORBIT, 100, max_steps=3))
     assert ap.megno(EARTH_MOON, np.empty((0, 6)), 1).shape == (0,)
+
+
+@pytest.mark.parametrize("unit", [1e-6, 1000, 86400, 1e15])
+def test_the_units_make_no_difference(unit):
+    pendulum = ap.ODE(lambda t, y: [y[1], -np.sin(y[0]) / unit**2], 2)
+    assert ap.megno(pendulum, [2, 0], 2000 * unit) == pytest.approx(2, abs=0.15)
+    start = np.array([1, 0, 0, 0, 1.1 / unit, 0]) * 1e11
+    assert ap.megno(ap.PointMass(1e33 / unit**2), start, 2000 * unit) == pytest.approx(2, abs=0.15)

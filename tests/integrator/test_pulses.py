@@ -207,3 +207,28 @@ def test_a_narrow_window_of_an_event(simd_target, g, tol):
 def test_a_vast_coefficient_makes_up_for_a_power_that_underflows(simd_target):
     model = ap.ODE(lambda t, y: 1e280 * y**-14, 1)
     assert model.rhs(0, [1e24])[0] == pytest.approx(1e-56, rel=1e-14, abs=0)
+
+
+@pytest.mark.parametrize("tol", [None, 1e-8])
+@pytest.mark.parametrize("start", [0, 1])
+@pytest.mark.parametrize(
+    ("f", "span", "area"),
+    [
+        (lambda t: np.exp(-(t * t + 1e6) / 2) * np.sinh(1000 * t), (0, 2000), np.sqrt(np.pi / 2)),
+        (lambda t: np.cosh(2e3 * t) / np.exp((t * t + 4e6) / 2), (0, 1e4), np.sqrt(np.pi / 2)),
+        (lambda t: np.exp(-t * t) * np.exp(100 * t - 2500), (0, 100), np.sqrt(np.pi)),
+        (lambda t: (1 - t * t) ** 1000, (-1, 1), beta(1001)),
+        (lambda t: (4 * t * (1 - t)) ** 100, (0, 1), beta(101) / 2),
+        (lambda t: (4 * t * (1 - t)) ** 500, (0, 1), beta(501) / 2),
+        (
+            lambda t: np.exp(-100 * (t - 1)) * np.exp(-100 * (1 / t - 1)),
+            (0.01, 100),
+            float(2 * mpmath.besselk(1, 200) * mpmath.exp(200)),
+        ),
+    ],
+)
+def test_pulses_of_factors_that_overflow_or_vanish(f, span, area, start, tol):
+    end = solved(lambda t, y: f(t), [start], span[1], t0=span[0], tol=tol)
+    assert end[0] - start == pytest.approx(
+        area, rel=30 * (tol or (1e-10 if span[1] > 100 else 1e-14))
+    )

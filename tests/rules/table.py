@@ -35,6 +35,8 @@ EXEMPT = {
     "ApsidesWarning": "an exception",
     "ConvergenceError": "an exception",
     "Model*": "abstract: each model has its own rows",
+    "forces.*": "gives a function to trace; tests/forces checks it on numbers and on the tape",
+    "PointMass.*": "the methods of PowerLaw, which has rows",
     "ODE.perturbed": "the method of Model, which the other models' rows run",
     "Catalog.to_pandas": "copies attributes into an optional library's table",
 }
@@ -42,7 +44,7 @@ EXEMPT = {
 LABELS = {
     *("shape", "state_shape", "parameters", "dim", "pairs", "r_range", "model", "frame"),
     *("name", "names", "source", "center", "time_scale", "stop_reason"),
-    *("g", "direction", "terminal"),
+    *("g", "direction", "terminal", "action"),
 }
 
 # Inputs that reach a function through `args`, by which its errors name them.
@@ -291,6 +293,9 @@ for central, near in [(law, {}), (force, {"near": LENGTH(2)})]:
     method(central, "deflection_angle", ONE, ENCOUNTER, costly=True)
     method(central, "fate", ONE, {"state": S}, costly=True)
 
+point = add("PointMass", {"gm": GM}, settings={"gm": GM(4)}, units=FEW)
+method(point, "acceleration", ACCELERATION, {"state": S})
+
 # The integrator
 
 
@@ -319,6 +324,13 @@ add(
     {"state": S, "t": TIME(2), "t0": TIME(1)},
     of=planet,
     options=LIMIT | {"samples": 3, "stm": True},
+)
+add(
+    "integrate[sensitivity]",
+    SOLUTION | {"final_sensitivity": TRANSITION, "sensitivities": TRANSITION},
+    {"state": S, "t": TIME(2), "t0": TIME(1)},
+    of=planet,
+    options=LIMIT | {"samples": 3, "sensitivity": True},
 )
 dense = add(
     "integrate[dense]",
@@ -364,6 +376,21 @@ for name, make, settings, options in [
         of=spring,
         call=first_hit(make),
     )
+
+
+def scheduled(spring, state, k, t):
+    stop = ap.events.time(t, terminal=True)
+    return ap.integrate(spring, state, 2 * stop.g.t, events=stop, args=(k,), **LIMIT)
+
+
+add(
+    "events.time",
+    SOLUTION,
+    {"state": S, "k": GRADIENT(1)},
+    settings={"t": TIME(1)},
+    of=spring,
+    call=scheduled,
+)
 
 
 def hits(spring):

@@ -10,6 +10,9 @@ import apsides as ap
 from apsides.tracing import tracer
 from tests.support import one_warning, ulp_errors
 
+from .test_own_functions import KEPLER
+from .test_switches import SWITCHES
+
 RNG = np.random.default_rng(1)
 
 
@@ -108,7 +111,7 @@ with mp.workdps(25):
 
 
 def test_every_operation_is_covered():
-    assert set(UNARY) | set(BINARY) == set(tracer._FUNCTIONS)
+    assert set(UNARY) | set(BINARY) | set(SWITCHES) | set(KEPLER) == set(tracer.UFUNCS)
 
 
 @pytest.mark.parametrize("name", UNARY)

@@ -4,16 +4,15 @@ import math
 
 import numpy as np
 import pytest
-from scipy import interpolate, special
+from scipy import special
 
 import apsides as ap
 from apsides.tracing import graph
 
 GRID = np.arange(5.0)
-BRANCH = "branch.*terminal Event"
+BRANCH = "branch.*np.where"
 FLOAT = "plain float.*np.sin for math.sin.*zeros_like"
 TABLE = "table look-up"
-CORNER = "not smooth.*np.linalg.norm"
 
 
 def fills_floats(t, y):
@@ -40,11 +39,8 @@ REFUSED = {
     "equality": (lambda t, y: 1 if y[0] == 0 else 2, BRANCH),
     "truth": (lambda t, y: y[0] or 1, BRANCH),
     "max": (lambda t, y: max(y[0], 0), BRANCH),
-    "np.max": (lambda t, y: np.max(y), BRANCH),
-    "np.maximum": (lambda t, y: np.maximum(y[0], 0), BRANCH),
-    "np.where": (lambda t, y: np.where(y > 0, y, 0)[0], BRANCH),
-    "np.clip": (lambda t, y: np.clip(y[0], 0, 1), BRANCH),
-    "np.heaviside": (lambda t, y: np.heaviside(t, 0), BRANCH),
+    "chained": (lambda t, y: np.where(0 < t < 1, 1, 0), BRANCH),
+    "plain array": (lambda t, y: np.maximum(np.array([t, y[0]]), 0)[0], "np.stack"),
     "math.sin": (lambda t, y: math.sin(y[0]), FLOAT),
     "math.sqrt": (lambda t, y: math.sqrt(t), FLOAT),
     "float": (lambda t, y: float(y[0]), FLOAT),
@@ -52,23 +48,21 @@ REFUSED = {
     "filling floats": (fills_floats, FLOAT),
     "adding to floats": (adds_to_floats, FLOAT),
     "adding a scalar to floats": (adds_a_scalar_to_floats, FLOAT),
-    "np.interp": (lambda t, y: np.interp(t, GRID, GRID), TABLE),
-    "spline": (lambda t, y: interpolate.CubicSpline(GRID, GRID)(t), TABLE),
-    "interp1d": (lambda t, y: interpolate.interp1d(GRID, GRID)(t), TABLE),
     "int": (lambda t, y: GRID[int(t)], TABLE),
     "index": (lambda t, y: GRID[t], TABLE),
     "dictionary": (lambda t, y: {0: 1}[t], TABLE),
-    "remainder": (lambda t, y: t % 1, TABLE),
-    "divmod": (lambda t, y: divmod(t, 1)[1], TABLE),
-    "np.floor": (lambda t, y: np.floor(t), TABLE),
-    "np.round": (lambda t, y: np.round(t), TABLE),
-    "abs": (lambda t, y: abs(y[0]), CORNER),
-    "np.abs": (lambda t, y: np.abs(y)[0], CORNER),
-    "np.sign": (lambda t, y: np.sign(y[0]), CORNER),
+    "mask": (lambda t, y: y[y > 0][0], TABLE),
+    "searchsorted": (lambda t, y: np.searchsorted(GRID, t), TABLE),
+    "lambert": (lambda t, y: ap.lambert(y[:3], [0, 1, 0], 1, 1)[0][0], "by its r1"),
+    "a moving start": (lambda t, y: ap.propagate(y, t, 1)[0], "by its state"),
+    "elements": (lambda t, y: ap.Orbit.from_state(y, 1).e, "by its state"),
+    "a moving orbit": (
+        lambda t, y: ap.Orbit.from_state(GRID[[1, 0, 0, 0, 1, 0]], 1).propagate(t).e,
+        "only its state",
+    ),
     "erf": (lambda t, y: special.erf(t), "the function erf.*Write it with"),
     "erf of an array": (lambda t, y: special.erf(y)[0], "erf"),
     "function of a mixed array": (lambda t, y: np.cos([t, 0.5])[0], "one element at a time"),
-    "constants first": (lambda t, y: np.arctan2(np.ones(6), y)[0], "one element at a time"),
     "solve": (lambda t, y: np.linalg.solve(np.eye(6), y)[0], "cannot trace"),
     "complex": (lambda t, y: 1j * y[0], "1j.*real numbers"),
 }
@@ -84,7 +78,7 @@ def test_refusal_names_the_function():
     model = ap.CR3BP(0.01)
     with pytest.raises(TypeError, match=r"^accel: .*math\.sin"):
         model.perturbed(lambda t, s: [math.sin(t), 0, 0])
-    with pytest.raises(TypeError, match=r"^the event's g: .*branch"):
+    with pytest.raises(TypeError, match=r"^the event's g must change sign.*x - 1"):
         ap.integrate(model, np.ones(6), 1, events=ap.Event(lambda t, s: s[0] > 1))
 
 

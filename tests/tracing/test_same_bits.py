@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import apsides as ap
-from apsides.tracing.tracer import TAPE_FUNCTIONS
+from apsides.tracing.vocabulary import TAPE_FUNCTIONS
 from tests.support import EARTH_MOON, ORBIT, assert_same_bits
 
 pytestmark = pytest.mark.filterwarnings("ignore::apsides.ApsidesWarning")

@@ -39,7 +39,16 @@ def test_sun_and_moon():
     assert_allclose(constants.GM_PLUTO + constants.GM_CHARON, constants.GM_PLUTO_SYSTEM, rtol=1e-5)
 
 
-def test_every_public_name_is_a_positive_float():
+def test_every_public_name_is_a_float_and_positive_but_for_two_harmonics():
     values = [getattr(constants, name) for name in constants.__all__]
     assert {type(value) for value in values} == {float}
-    assert min(values) > 0
+    assert {value for value in values if value <= 0} == {constants.J3_EARTH, constants.J4_EARTH}
+
+
+def test_constants_of_physics_and_of_the_earth():
+    from scipy import constants as codata
+
+    assert_allclose([constants.G * 1e9, constants.C * 1e3], [codata.G, codata.c], rtol=1e-15)
+    assert_allclose(2 * np.pi / constants.SPIN_EARTH, 86164.1, rtol=1e-7)  # the stellar day
+    harmonics = constants.J2_EARTH, constants.J3_EARTH, constants.J4_EARTH
+    assert_allclose(harmonics, [1.08263e-3, -2.5327e-6, -1.6196e-6], rtol=3e-4)  # EGM96

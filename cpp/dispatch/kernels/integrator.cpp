@@ -30,7 +30,7 @@ void integrate_rows(const Problem& problem, Worker& worker, Recordings& recordin
   // fill the lanes by themselves, and so do the pairs of many bodies.
   const Program& program = problem.program;
   const bool many_bodies = program.recurrence == Recurrence::nbody && program.constants.size() > 16;
-  const bool alone = many_bodies || problem.rows <= (problem.transition ? 2 * kWidth : 2);
+  const bool alone = many_bodies || problem.rows <= (program.columns > 0 ? 2 * kWidth : 2);
   (alone ? integrate_on<OneLane> : integrate_on<Native>)(problem, worker, recordings);
 }
 
@@ -46,7 +46,11 @@ void evaluate_rows(const Tape& tape, const double* inputs, std::size_t rows, dou
       for (int i = 0; i < tape.parameters; ++i)
         point.values[tape.parameter_slot(i)].set_lane(lane, *row++);
     }
-    errors ? point.evaluate_with_errors() : point.evaluate();
+    point.evaluate_afresh();
+    // On a switch, a root's base may be negative by rounding alone, which its error will show.
+    const auto is_lost = [&](int slot) { return any(is_nan(point.values[slot])); };
+    if (errors || (!tape.switches.empty() && std::ranges::any_of(tape.derivatives, is_lost)))
+      point.evaluate_with_errors();
     for (int lane = 0; lane < lanes; ++lane) {
       for (const int slot : tape.derivatives) {
         *outputs++ = point.values[slot].lane(lane);

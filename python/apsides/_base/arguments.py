@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .text import printable
+from .traced import refuse_traced
 from .wrappers import PLAIN_NUMBERS, bare, refuse_times
 
 Floats = NDArray[np.float64]
@@ -55,6 +56,7 @@ def _of_objects(name: str, array: NDArray[Any]) -> NDArray[Any]:
         return array
     result = np.empty(array.shape, object)
     for index, item in np.ndenumerate(array):
+        refuse_traced(name, item)
         refuse_times(name, item)
         inner = bare(name, item)[()]
         refuse_times(name, inner)

@@ -18,6 +18,7 @@ import numpy as np
 from .. import _core
 from .arguments import floats
 from .neighbours import converter
+from .traced import TracedArgumentError
 from .wrappers import astropy_unit, is_a, is_na, is_pandas, mask_of, refuse_times, refuse_unit
 
 _MASKED = "astropy.utils.masked"
@@ -30,7 +31,10 @@ def call(units: tuple[str, ...], ufunc: np.ufunc, /, *arguments: Any, **options:
         values = (*inputs, *arguments[ufunc.nin :], *options.values())
         return _core.call_past_door(ufunc, values, tuple(options))
 
-    return _through_door(compute, units, ufunc, arguments[: ufunc.nin])
+    try:
+        return _through_door(compute, units, ufunc, arguments[: ufunc.nin])
+    except TracedArgumentError as error:
+        return compute(*map(error.culprit.gathered, arguments[: ufunc.nin]))
 
 
 def outer(units: tuple[str, ...], ufunc: np.ufunc, /, *arguments: Any, **options: Any) -> Any:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base.arguments import SIZE_DECADES, Floats, floats, states
+from .._base.traced import TraceError, traceable
 from ..integrator.model import Model
 from ..tracing.derivatives import gradients
 from ..tracing.graph import ZERO, constant
@@ -68,6 +69,12 @@ class CentralForce(Model):
         if ends.shape != (2,) or not 0 <= ends[0] < ends[1]:
             raise ValueError(f"r_range must be (low, high) with 0 <= low < high; got {r_range!r}")
         recording = record("potential", lambda t, r: potential(r[0]), (1,), 0, 1)
+        if any(node.op == "cell" for node in recording.nodes):
+            raise TraceError(
+                "potential: cannot trace a switch (a comparison, abs, minimum or a table) in a "
+                "CentralForce, whose methods need a smooth U. To fly such a field, give its force "
+                "to an ODE or to PointMass.perturbed"
+            )
         limits = tuple(np.clip(ends, 1e-100, 1e100).tolist())
         self._set(
             r_range=limits, _name=name_of(potential), _potential=with_less_rounding(recording)
@@ -77,6 +84,22 @@ class CentralForce(Model):
         """U at radii r > 0."""
         return self.effective_potential(r, 0)
 
+    def _traced_potential(self, r: Any, h: Any) -> Any:
+        def at(x: Any) -> Any:
+            is_traced = isinstance(x, Tracer)
+            return (
+                self._potential.replay(Inputs(x, np.array([x]), ()))[0]
+                if is_traced
+                else self.potential(x)
+            )
+
+        return np.frompyfunc(at, 1, 1)(np.asarray(r, object)) + (h / r) ** 2 / 2
+
+    def _traced_energy(self, state: Any) -> Any:
+        r = np.linalg.norm(state[..., :3], axis=-1)
+        return self.potential(r) + np.sum(state[..., 3:] ** 2, axis=-1) / 2
+
+    @traceable(_traced_potential)
     def effective_potential(self, r: ArrayLike, h: ArrayLike) -> Any:
         """U + h**2 / (2 r**2).
 
@@ -90,6 +113,7 @@ class CentralForce(Model):
 
         return by_row("effective_potential", formula, r=r, h=h)
 
+    @traceable(_traced_energy)
     def energy(self, state: ArrayLike) -> Any:
         """v**2 / 2 + U, of states (..., 6)."""
 
@@ -100,6 +124,7 @@ class CentralForce(Model):
 
         return by_state("energy", formula, states("state", state), ())
 
+    @traceable(lambda self, state: np.cross(state[..., :3], state[..., 3:]))
     def angular_momentum(self, state: ArrayLike) -> Floats:
         """The vector r x v, (..., 3), of states (..., 6)."""
 

@@ -6,17 +6,17 @@ import math
 
 import numpy as np
 
-from ..tracing.graph import ONE, Graph, Value
+from ..tracing.graph import ONE, UNIT, Graph, Value
 from ..tracing.recording import Inputs, Recording
 from ..tracing.tracer import Tracer
 
 
 class _CarefulGraph(Graph):
-    def function(self, name: str, *arguments: Value) -> Value:
-        factor, node = arguments[0].coefficient, self.nodes[arguments[0].node]
+    def function(self, name: str, x: Value, y: Value = UNIT) -> Value:
+        factor, node = x.coefficient, self.nodes[x.node]
         if name == "log" and node.op == "sum" and node.b == ONE and factor * node.d == 1:
             return super().function("log1p", Value(factor * node.c, node.a))
-        return super().function(name, *arguments)
+        return super().function(name, x, y)
 
     def add(self, x: Value, y: Value) -> Value:
         node = self.nodes[x.node]  # a recorded sum has its constant last

@@ -12,6 +12,9 @@ from .. import _core
 from .._base.arguments import Floats, common_shape, floats
 from .._base.bad_rows import faults_where, warn_of_faults
 from .._base.frozen import FrozenArray
+from .._base.traced import TraceError, traceable
+from ..tracing.switches import piecewise_polynomial
+from ..tracing.tracer import Tracer, traced_array
 
 
 class DenseOutput(FrozenArray):
@@ -40,6 +43,30 @@ class DenseOutput(FrozenArray):
             _final_state=final_state,
         )
 
+    def _traced(self, t: Any) -> Any:
+        """The steps' polynomials as a table. Outside the span it is NaN."""
+        if self.shape or not isinstance(t, Tracer):
+            raise TraceError(
+                "cannot trace sol(t) of several trajectories or times; index one first"
+            )
+        records = self._records[0][self._first :][: self._steps]
+        if not len(records):
+            raise TraceError("cannot trace sol(t) of a trajectory that took no step")
+        order = slice(None, None, 1 if records[0, 2] > 0 else -1)
+        knots = np.append(records[:, 0], self._end)[order]
+        knots[-1] = np.nextafter(knots[-1], np.inf)
+        terms = records[order, 3:].reshape(len(records), -1, self._final_state.size)[:, :0:-1]
+        terms = terms.copy()
+        terms[:, -1] -= (
+            terms[:, -2] * (records[:, 1] / records[:, 2])[order, None]
+        )  # time's low part
+        terms = np.pad(terms, [(1, 1), (0, 0), (0, 0)])
+        terms[[0, -1], -1] = np.nan
+        origins, widths = np.pad(records[order][:, [0, 2]], [(1, 1), (0, 0)], "edge").T
+        state = piecewise_polynomial(t, knots, origins, list(terms.T), widths=widths, jumps=False)
+        return traced_array(state).reshape(self._final_state.shape)
+
+    @traceable(_traced)
     def __call__(self, t: ArrayLike) -> Floats:
         t = floats("t", t)
         shape = common_shape({"the solution": self.shape, "t": t.shape})

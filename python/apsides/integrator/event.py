@@ -3,18 +3,24 @@
 from __future__ import annotations
 
 import math
+import numbers
 import pickle
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any
 
-from .._base.arguments import Shape, flag, one_of
+import numpy as np
+
+from .._base.arguments import Shape, one_of, whole_number
 from .._base.frozen import Frozen
-from ..tracing.graph import Value
+from ..tracing.graph import ONE, Value
 from ..tracing.recording import Inputs, Recording, record
 from ..tracing.signature import name_of, parameter_count
+from ..tracing.tape import TracedEvent
 from ..tracing.tracer import Tracers, value_in
 from .solution import Remark
+
+Action = Callable[..., Any] | None
 
 
 class ReadyMade(ABC):
@@ -29,76 +35,107 @@ class ReadyMade(ABC):
 
 
 class Event(Frozen):
-    """The roots of g(t, state), a smooth function written with operators and NumPy functions.
+    """The roots of g(t, state), a continuous function written with operators and NumPy functions.
 
     `direction` keeps only the roots where dg/dt has that sign (0 keeps all), whichever way time
-    runs. A `terminal` event ends the trajectory. A root at the start, to rounding, is not a hit.
-    `g` is traced once, when it is first used, and the values that it reads then are kept.
-    Further arguments with no default take the first values of `integrate`'s `args`.
+    runs. A `terminal` event ends the trajectory; `terminal=3` does so at its third hit. At each
+    hit, action(t, state) gives the state to go on from. A root at the start, to rounding, is not a
+    hit. Both functions are traced once, when first used, and the values that they read are kept.
+    Their further arguments with no default take the first values of `integrate`'s `args`.
 
-    >>> crossing = ap.Event(lambda t, state: state[1], direction=+1)
-    >>> sol = ap.integrate(ap.CR3BP(0.01), [0.5, 0, 0, 0, 0.9, 0], 10, events=[crossing])
-    >>> len(sol.events[0].time)
-    2
+    >>> ball = ap.ODE(lambda t, y: [y[1], -2], 2)
+    >>> bounce = ap.Event(lambda t, y: y[0], terminal=3, action=lambda t, y: [y[0], -y[1] / 2])
+    >>> print(ap.integrate(ball, [1, 0], 10, events=[bounce]).events[0].time.round(12))
+    [1.  2.  2.5]
     """
 
     g: Callable[..., Any] | None
     """None in the pickled copy of a function that cannot itself be pickled."""
+    action: Callable[..., Any] | None
+    """Likewise, and None if there is no action."""
     direction: int
-    terminal: bool
+    terminal: int
+    """False, True, or the number of the hit that ends the trajectory."""
     parameters: int
     _name: str
-    _recordings: dict[Shape, Recording]
+    _counts: dict[str, int]  # of the parameters of "g", and of "action" if there is one
+    _recordings: dict[tuple[str, Shape], Recording]
 
     def __init__(
-        self, g: Callable[..., Any], *, direction: int = 0, terminal: bool = False
+        self,
+        g: Callable[..., Any],
+        *,
+        direction: int = 0,
+        terminal: int = False,
+        action: Action = None,
     ) -> None:
+        counts = {"g": parameter_count("g", g)}
+        if action is not None:
+            counts["action"] = parameter_count("action", action)
+        if not isinstance(terminal, numbers.Real | np.bool_):
+            raise TypeError(
+                f"terminal must be True or False; got {terminal!r}. A number counts hits"
+            )
+        is_flag = isinstance(terminal, bool | np.bool_)
         self._set(
             g=g,
-            parameters=parameter_count("g", g),
+            action=action,
+            parameters=max(counts.values()),
             direction=int(one_of("direction", direction, (-1, 0, 1))),
-            terminal=flag("terminal", terminal),
+            terminal=bool(terminal) if is_flag else whole_number("terminal", terminal, least=0),
             _name=name_of(g),
+            _counts=counts,
             _recordings={},
         )
 
-    def _value(self, inputs: Inputs) -> Value:
-        if isinstance(self.g, ReadyMade):
-            return value_in(inputs.graph, self.g(inputs.t, inputs.state))
-        root: Value = self._recording(inputs.state.shape).replay(inputs)[0].value
-        return root
+    def _traced(self, inputs: Inputs) -> TracedEvent:
+        def replayed(role: str) -> list[Value]:
+            return [x.value for x in self._recording(role, inputs.state.shape).replay(inputs)]
 
-    def _rule(self) -> tuple[int, bool, int]:
-        return self.direction, self.terminal, self.g.remark if isinstance(self.g, ReadyMade) else 0
+        if isinstance(self.g, ReadyMade):
+            root, remark = value_in(inputs.graph, self.g(inputs.t, inputs.state)), self.g.remark
+        else:
+            root, remark = replayed("g")[0], Remark.NONE
+            if root.node != ONE and inputs.graph.is_truth(root):
+                raise TypeError(
+                    "the event's g must change sign, but it is a comparison: for x > 1 write x - 1"
+                )
+        action = replayed("action") if "action" in self._counts else None
+        return TracedEvent(root, self.direction, min(self.terminal, 2**62), remark, action)
 
     def _smallest_state(self) -> float:
         """The size of a start state below which g would lose its digits to underflow."""
         return math.pow(1e-300, 1 / self.g.degree if isinstance(self.g, ReadyMade) else 1)
 
-    def _recording(self, state_shape: Shape) -> Recording:
-        if state_shape not in self._recordings:
-            if self.g is None:
+    def _recording(self, role: str, state_shape: Shape) -> Recording:
+        if (role, state_shape) not in self._recordings:
+            if (function := getattr(self, role)) is None:
                 raise ValueError(
                     f"this Event was pickled before it met a state of shape {state_shape}: "
-                    "use it once before pickling, or define g at the top level of a module"
+                    f"use it once before pickling, or define {role} at the top level of a module"
                 )
-            self._recordings[state_shape] = record(
-                "the event's g", self.g, state_shape, self.parameters, 1
+            results = 1 if role == "g" else math.prod(state_shape)
+            recording = record(
+                f"the event's {role}", function, state_shape, self._counts[role], results
             )
-        return self._recordings[state_shape]
+            self._recordings[role, state_shape] = recording
+        return self._recordings[role, state_shape]
 
     def __getstate__(self) -> dict[str, Any]:
-        try:
-            pickle.dumps(self.g)
-        except (pickle.PicklingError, AttributeError, TypeError):
-            # A lambda travels as its traces. Most states have six components.
+        state = dict(self.__dict__)
+        for role in self._counts:
             try:
-                self._recording((6,))
-            except (IndexError, ValueError):
-                if not self._recordings:
-                    raise
-            return {**self.__dict__, "g": None}
-        return self.__dict__
+                pickle.dumps(state[role])
+            except (pickle.PicklingError, AttributeError, TypeError):
+                # A lambda travels as its traces. Most states have six components.
+                try:
+                    self._recording(role, (6,))
+                except (IndexError, ValueError):
+                    if not any(role == known for known, _ in self._recordings):
+                        raise
+                state[role] = None
+        return state
 
     def __repr__(self) -> str:
-        return f"Event({self._name}, direction={self.direction}, terminal={self.terminal})"
+        action = ", action=..." * ("action" in self._counts)
+        return f"Event({self._name}, direction={self.direction}, terminal={self.terminal}{action})"

@@ -70,6 +70,7 @@ def integrate(
     progress: ProgressOption = None,
     executor: Executor | None = None,
     args: Sequence[ArrayLike] = (),
+    sensitivity: bool = False,
 ) -> Solution:
     """Integrates each state (..., *model.state_shape) from `t0` to `t`, in the model's units.
 
@@ -81,7 +82,7 @@ def integrate(
     tol
         The relative error allowed in a step, in (0, 1). None is machine precision.
     events
-        Each `Event`'s roots are recorded, and a terminal one ends its trajectory.
+        Each `Event`'s roots are recorded. It may change the state there, or end the trajectory.
     stm
         Also give each trajectory's state transition matrix.
     dense
@@ -95,6 +96,8 @@ def integrate(
         Any `concurrent.futures` executor, to fly chunks of the ensemble on. The bits are the same.
     args
         Values for the further arguments of traced functions. Each broadcasts like `t`.
+    sensitivity
+        Also give derivatives by the start and by `args`: at the end, the samples and the hits.
 
     A trajectory that fails ends alone, with its `Status`, and the call gives one `ApsidesWarning`.
 
@@ -109,7 +112,9 @@ def integrate(
     t, t0 = floats("t", t), floats("t0", t0)
     shape = state.shape[: -len(state_shape)]
     events = _as_events(events)
-    program, parameter_count = compiled(model, events, flag("stm", stm))
+    program, parameter_count = compiled(
+        model, events, flag("stm", stm), flag("sensitivity", sensitivity)
+    )
     parameters = _NOTHING
     if t.ndim or t0.ndim:
         shape = common_shape({"state": shape, "t": t.shape, "t0": t0.shape})
@@ -119,10 +124,11 @@ def integrate(
     if shape or count:
         dim = math.prod(state_shape)
         numbers = 3 + dim * (1 + count + dim * stm) + count
+        numbers += sensitivity * dim * (dim + parameter_count) * (1 + count)
         require_memory("the results", 8 * numbers * math.prod(shape))
     if executor is not None:
         options = {"t_eval": t_eval, "samples": samples, "tol": tol, "events": events}
-        options |= {"stm": stm, "dense": dense, "max_steps": max_steps}
+        options |= {"stm": stm, "dense": dense, "max_steps": max_steps, "sensitivity": sensitivity}
         per_row = [(state, state_shape), (t, ()), (t0, ()), (parameters, (parameter_count,))]
         with Progress(progress, shape) as report:
             return spread(
@@ -144,21 +150,27 @@ def integrate(
             math.inf if max_steps is None else _step_limit(max_steps),
             max_steps is None and not any(event.terminal for event in events),
             stm,
+            sensitivity,
             flag("dense", dense),
             _Poll(report),
         )
 
     final_state, final_time, status, steps, stopped_by = results[:5]
-    remarks, states, matrices, hits, pieces = results[5:]
+    remarks, states, matrices, hits, pieces, derivatives = results[5:]
     solution = Solution(shape, final_state, final_time, status, steps, stopped_by)
     if times is not None:
         solution._set(times=np.broadcast_to(times, (*shape, times.shape[-1])), states=states)
     if hits:
         solution._set(events=tuple(_hits(index, values, state_shape) for index, values in hits))
-        if any(event._rule()[-1] for event in events):
+        if any(getattr(event.g, "remark", 0) for event in events):
             solution._set(_remarks=remarks)
     if stm:
         solution._set(stm=matrices)
+    if derivatives is not None:
+        solution._set(
+            final_sensitivity=derivatives[0],
+            sensitivities=None if times is None else derivatives[1],
+        )
     if pieces is not None:
         solution._set(_dense=DenseOutput(pieces, steps, t0, final_time, final_state))
     return solution
@@ -238,5 +250,9 @@ def _as_events(events: Event | Iterable[Event]) -> tuple[Event, ...]:
 
 
 def _hits(index: np.typing.NDArray[np.int64], values: Floats, state_shape: Shape) -> EventHits:
-    values = values.reshape(len(index), 1 + math.prod(state_shape))
-    return EventHits(index, values[:, 0], values[:, 1:].reshape(len(index), *state_shape))
+    count, dim = len(index), math.prod(state_shape)
+    hits = EventHits(index, values[:, 0], values[:, 1 : 1 + dim].reshape(count, *state_shape))
+    if columns := values.shape[1] // (1 + dim) - 1:
+        rows = values[:, 1 + dim :].reshape(count, dim + 1, columns)
+        hits._set(sensitivity=rows[:, :dim], time_sensitivity=rows[:, dim])
+    return hits

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.arguments import common_shape, floats, with_trailing_shape
+from .._base.arguments import Floats, common_shape, floats, with_trailing_shape
 from .._base.bad_rows import faults_where, warn_of_faults
 from ..tracing.derivatives import gradients
 from ..tracing.graph import ZERO
@@ -17,6 +17,7 @@ from ..tracing.recording import Inputs
 from ..tracing.tracer import Tracer
 from .integrate import as_args, as_model, integrate_quietly
 from .model import Model, check_args
+from .ode import ODE
 from .progress import ProgressOption
 from .solution import Status
 
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 
 # The mean's equation is 0/0 at t = 0. Its divisor is moved by this share of the run.
 _HEAD_START = 1e-9
+_PILOT_STEPS = 32
 
 
 def megno(
@@ -60,13 +62,50 @@ def megno(
 
     options: dict[str, Any] = {"tol": tol, "max_steps": max_steps, "progress": progress}
     options["executor"] = executor
-    sol = integrate_quietly(_WithGrowth(model), start, t, args=(*args, _HEAD_START * t), **options)
+    more = (*_scales(model, state, t, args, tol), _HEAD_START * t)
+    sol = integrate_quietly(_WithGrowth(model), start, t, args=(*args, *more), **options)
     problems = sol._failures()
     problems["t is zero"] = np.broadcast_to(t == 0, sol.shape)
     warn_of_faults("megno", faults_where(problems), sol.shape)
     return (
         sol.final_state[..., -1] / np.where((sol._status == Status.DONE) & (t != 0), t, np.nan)
     )[()]
+
+
+def _scales(
+    model: Model, state: Floats, t: Floats, args: Sequence[ArrayLike], tol: float | None
+) -> list[Floats]:
+    """A unit for each component of the deviation, from how far it moves in the first steps.
+
+    In the caller's units, positions may outweigh velocities so far that no run could forget it.
+    """
+    first = integrate_quietly(
+        model, state, t, args=args, tol=tol, max_steps=_PILOT_STEPS, progress=False
+    )
+    path = integrate_quietly(
+        model,
+        state,
+        first.final_time,
+        args=args,
+        tol=tol,
+        samples=8,
+        max_steps=_PILOT_STEPS,
+        progress=False,
+    )
+    dim = math.prod(model.state_shape)
+    sizes = np.nan_to_num(
+        np.ptp(np.reshape(np.asarray(path.states), (*path.shape, 8, dim))[..., :-1, :], axis=-2)
+    )
+    # Positions come first and velocities after them, as far as a model can tell.
+    is_first = np.arange(dim) % 6 < 3 if model.state_shape[-1] == 6 else np.arange(dim) < dim / 2
+    halves = [sizes[..., half].max(axis=-1, initial=0)[..., None] for half in (is_first, ~is_first)]
+    sizes = np.where(
+        (sizes == 0) | (not isinstance(model, ODE)), np.where(is_first, *halves), sizes
+    )
+    with np.errstate(all="ignore"):
+        ratios = sizes / sizes.max(axis=-1, keepdims=True)
+        units = np.where(ratios > 1e-100, 16.0 ** np.round(np.log2(ratios) / 4), 1.0)
+    return list(np.moveaxis(units, -1, 0))
 
 
 class _WithGrowth(Model):
@@ -79,15 +118,26 @@ class _WithGrowth(Model):
 
     def __init__(self, model: Model) -> None:
         shape = (2 * math.prod(model.state_shape) + 2,)
-        self._set(_model=model, state_shape=shape, parameters=model.parameters + 1)
+        self._set(_model=model, state_shape=shape, parameters=model.parameters + shape[0] // 2)
 
     def _equations(self, inputs: Inputs) -> Sequence[Any]:
         graph, (state, direction) = inputs.graph, inputs.state[:-2].reshape(2, -1)
         flow = self._model._derivatives(
             inputs._replace(state=state.reshape(self._model.state_shape))
         )
-        seeds = {x.value.node: {0: d.value} for x, d in zip(state, direction, strict=True)}
+        if any(
+            graph.nodes[at].op in ("cell", "lookup") and graph.nodes[at].d
+            for at in graph.needed_by(v.node for v in flow)
+        ):
+            raise ValueError(
+                "megno cannot follow a deviation across a switch at which the equations may jump "
+                "(a comparison, sign, floor or %). Write it with abs, minimum, maximum, clip or a "
+                "table, or follow the deviation with integrate(..., sensitivity=True)"
+            )
+        units: Any = np.array(inputs.parameters[self._model.parameters : -1])
+        seeds = {x.value.node: {0: d.value} for x, d in zip(state, direction * units, strict=True)}
         push = np.array([Tracer(graph, g.get(0, ZERO)) for g in gradients(graph, flow, seeds)])
+        push = push * (1 / units)
         growth = direction @ push / (direction @ direction)
         weighted_growth, head_start = inputs.state[-2], inputs.parameters[-1]
         return [

@@ -13,14 +13,31 @@ from numpy.typing import ArrayLike
 
 from .. import _core
 from .._base import rows
-from .._base.arguments import Floats, Shape, with_trailing_shape
+from .._base.arguments import Floats, Shape, floats, with_trailing_shape
 from .._base.bad_rows import finite_rows
 from .._base.frozen import Frozen
+from .._base.traced import TraceError, traceable
 from ..tracing import tape
 from ..tracing.graph import Value
 from ..tracing.recording import Inputs, Recording, record
 from ..tracing.signature import name_of, parameter_count
-from ..tracing.tracer import value_in
+from ..tracing.tracer import Tracer, graph_of, traced_array, value_in
+
+
+def traced_rhs(model: Model, t: Any, state: Any, *args: Any) -> Any:
+    """`rhs` inside a traced function."""
+    check_args(args, model.parameters)
+    given, shape, size = traced_array(state), model.state_shape, math.prod(model.state_shape)
+    if given.shape[-len(shape) :] != shape and given.shape != (size,):
+        raise ValueError(
+            f"state must have shape (..., {', '.join(map(str, shape))}); got shape {given.shape}"
+        )
+    if np.ndim(t) or any(map(np.ndim, args)):
+        raise TraceError("cannot trace rhs with an array of times or of args; give one of each")
+    graph = graph_of(t, *args, *given.flat)
+    time, recording = Tracer(graph, value_in(graph, t)), _recording_of(model)
+    rows = [recording.replay(Inputs(time, row, args)) for row in given.reshape(-1, size)]
+    return traced_array(rows).reshape(given.shape)
 
 
 class Model(Frozen, ABC):
@@ -31,6 +48,7 @@ class Model(Frozen, ABC):
     """How many values `integrate` takes in `args`."""
     _largest: float = math.inf  # the state component beyond which the force can underflow unseen
 
+    @traceable(traced_rhs)
     def rhs(self, t: ArrayLike, state: ArrayLike, *args: ArrayLike) -> Floats:
         """The derivative of states (..., *state_shape), in the form that SciPy's `solve_ivp` takes.
 
@@ -39,6 +57,10 @@ class Model(Frozen, ABC):
         >>> print(ap.ODE(lambda t, y, k: [y[1], -k * y[0]], 2).rhs(0, [1, 2], 9))
         [ 2. -9.]
         """
+        if len(self.state_shape) > 1 and floats("state", state).shape == (
+            math.prod(self.state_shape),
+        ):
+            return self.rhs(t, floats("state", state).reshape(self.state_shape), *args).ravel()
         state = with_trailing_shape("state", state, self.state_shape)
         check_args(args, self.parameters)
         flat = state.reshape(*state.shape[: -len(self.state_shape)], math.prod(self.state_shape))
@@ -46,17 +68,27 @@ class Model(Frozen, ABC):
         results = tape.evaluate_quietly(_rhs_program(self), {"state": flat, **others})
         return self._checked_rhs(*results)
 
-    def perturbed(self, accel: Callable[..., Any], *, parameters: int | None = None) -> Model:
+    def perturbed(
+        self, accel: Callable[..., Any], *more: Callable[..., Any], parameters: int | None = None
+    ) -> Model:
         """This model with accel(t, state) added: three components, in its frame and units.
 
         `accel` is traced as an `ODE`'s f is. Any further arguments of it come from `args`, after
-        this model's own.
+        this model's own, and those of `more` forces follow in turn. The result keeps this model's
+        methods and attributes, such as `jacobi` and `collision_events`.
 
         >>> dragged = ap.CR3BP(0.01).perturbed(lambda t, state, drag: -drag * state[3:])
         >>> ap.integrate(dragged, [0.5, 0, 0, 0, 0.9, 0], 1, args=([0, 0.1, 0.2],)).shape
         (3,)
         """
-        return Perturbed(self, accel, parameters)
+        if more and parameters is not None:
+            raise ValueError(
+                "parameters= counts those of one force; add the others by a further call"
+            )
+        model = Perturbed(self, accel, parameters)
+        for force in more:
+            model = Perturbed(model, force, None)
+        return model
 
     def _checked_rhs(self, derivative: Floats, inputs: Floats) -> Floats:
         """The rules for bad rows. Both are flat, and each row of `inputs` begins with the state."""
@@ -90,7 +122,7 @@ class Model(Frozen, ABC):
 
 
 class Perturbed(Model):
-    """What `Model.perturbed` gives. `unperturbed` has the conserved quantities that it breaks."""
+    """What `Model.perturbed` gives. Whatever it lacks itself is that of `unperturbed`."""
 
     unperturbed: Model
     _name: str
@@ -113,11 +145,20 @@ class Perturbed(Model):
     def _equations(self, inputs: Inputs) -> Sequence[Any]:
         derivatives = np.array(self.unperturbed._equations(inputs), dtype=object).reshape(-1, 6)
         own = inputs._replace(parameters=inputs.parameters[self.unperturbed.parameters :])
-        derivatives[:, 3:] += self._recording.replay(own).reshape(-1, 3)
+        derivatives[:, 3:] += np.asarray(self._recording.replay(own)).reshape(-1, 3)
         return list(derivatives.flat)
 
     def _identity(self) -> tuple[Any, ...]:
         return self.unperturbed, self._recording
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_") or name == "unperturbed":
+            raise AttributeError(f"a perturbed model has no attribute {name!r}")
+        return getattr(self.unperturbed, name)
+
+    def __dir__(self) -> list[str]:
+        inherited = (name for name in dir(self.unperturbed) if not name.startswith("_"))
+        return sorted({*super().__dir__(), *inherited})
 
     def __repr__(self) -> str:
         return f"{self.unperturbed!r}.perturbed({self._name})"
@@ -135,3 +176,10 @@ def check_args(args: Sequence[Any], wanted: int) -> None:
 def _rhs_program(model: Model) -> _core.Program:
     inputs = Inputs.fresh(model.state_shape, model.parameters)
     return tape.program_of(inputs, model._derivatives(inputs))
+
+
+@functools.lru_cache(maxsize=32)
+def _recording_of(model: Model) -> Recording:
+    inputs = Inputs.fresh(model.state_shape, model.parameters)
+    outputs = tuple(model._derivatives(inputs))
+    return Recording(tuple(inputs.graph.nodes), outputs, model.parameters)

@@ -33,6 +33,10 @@ class Status(enum.IntEnum):
     """Its start, its times or its parameters were not finite, or its start was out of range."""
     STALLED = 5
     """Its steps shrank until its end was out of reach. With `max_steps` it would go on."""
+    SLIDING = 6
+    """Both sides of a switch push it back onto the switch, as when dry friction sticks."""
+    ZENO = 7
+    """Its actions follow one another ever faster, as when a bouncing ball comes to rest."""
 
 
 class Remark(enum.IntFlag):
@@ -41,6 +45,7 @@ class Remark(enum.IntFlag):
     NONE = 0
     OVERLAP = 1
     ESCAPED = 2
+    UNAPPLIED = 4
 
 
 SHRUNKEN_STEPS = (
@@ -50,6 +55,8 @@ SHRUNKEN_STEPS = (
 _REMARKS = {
     Remark.OVERLAP: "bodies overlap at the start, so that collision is not a hit",
     Remark.ESCAPED: "a body starts beyond the escape distance, so its escape is not a hit",
+    Remark.UNAPPLIED: "an action is scheduled at the start time, where it is not taken; "
+    "apply it to the start state",
 }
 
 _FAILURES = {
@@ -60,6 +67,10 @@ _FAILURES = {
     Status.INVALID: "INVALID: a start state, time or parameter is not finite, "
     "or the state is outside the working range",
     Status.STALLED: f"STALLED: {SHRUNKEN_STEPS}; give max_steps to go on regardless",
+    Status.SLIDING: "SLIDING: stopped on a switch that both of its sides push towards, as when "
+    "dry friction sticks",
+    Status.ZENO: "ZENO: stopped by endless bouncing, where an event's actions follow one another "
+    "with no time between",
 }
 
 
@@ -69,9 +80,16 @@ class EventHits(Frozen):
     index: NDArray[np.int64]
     time: Floats
     state: Floats
+    """Before any action."""
+    sensitivity: Floats | None = None
+    """The derivative of `state`, along the event's surface, (hits, d, d + p)."""
+    time_sensitivity: Floats | None = None
+    """The derivative of `time`, (hits, d + p). Both need `sensitivity=True`."""
 
-    def __init__(self, index: NDArray[np.int64], time: Floats, state: Floats) -> None:
-        self._set(index=index, time=time, state=state)
+    def __init__(
+        self, index: NDArray[np.int64], time: Floats, state: Floats, **more: Floats
+    ) -> None:
+        self._set(index=index, time=time, state=state, **more)
 
     def __len__(self) -> int:
         return len(self.index)
@@ -85,7 +103,8 @@ class EventHits(Frozen):
         counts = np.searchsorted(self.index, rows, side="right") - first
         index = np.repeat(np.arange(len(rows)), counts)
         chosen = np.arange(len(index)) + (first - (np.cumsum(counts) - counts))[index]
-        return EventHits(index, self.time[chosen], self.state[chosen])
+        fields = {name: values[chosen] for name, values in vars(self).items() if name != "index"}
+        return EventHits(index, **fields)
 
 
 class Solution(FrozenArray):
@@ -106,8 +125,13 @@ class Solution(FrozenArray):
     """The states at `times`, (..., n, *state_shape); NaN where a trajectory did not pass."""
     stm: Floats | None = None
     """The derivative of `final_state` by the start, (..., d, d), with `stm=True`."""
+    final_sensitivity: Floats | None = None
+    """The derivative of `final_state` by the start and then by `args`, (..., d, d + p), with
+    `sensitivity=True`. After a terminal event it is taken along the event's surface."""
+    sensitivities: Floats | None = None
+    """The same of `states`, (..., n, d, d + p)."""
     events: tuple[EventHits, ...] = ()
-    """For each event, its `.index`, `.time` and `.state`."""
+    """For each event, its `.index`, `.time` and `.state`, and their sensitivities."""
     _dense: DenseOutput | None = None
     _final_time: Floats
     _status: NDArray[np.int8]

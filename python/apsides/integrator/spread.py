@@ -68,16 +68,16 @@ def _joined(parts: Sequence[Solution], shape: Shape, size: int) -> Solution:
     solution = Solution(
         shape, *map(whole, ("final_state", "_final_time", "_status", "_steps", "_stopped_by"))
     )
-    extras = ("times", "states", "stm", "_remarks")
+    extras = ("times", "states", "stm", "final_sensitivity", "sensitivities", "_remarks")
     optional = [name for name in extras if getattr(parts[0], name) is not None]
     solution._set(**{name: whole(name) for name in optional})
     events = []
     for hits in zip(*(part.events for part in parts), strict=True):
         index = np.concatenate([some.index + n * size for n, some in enumerate(hits)])
-        time, state = (
-            np.concatenate([getattr(some, name) for some in hits]) for name in ("time", "state")
-        )
-        events.append(EventHits(index, time, state))
+        fields = {
+            name: np.concatenate([getattr(some, name) for some in hits]) for name in vars(hits[0])
+        }
+        events.append(EventHits(**fields | {"index": index}))
     solution._set(events=tuple(events))
     if dense := [part._dense for part in parts if part._dense is not None]:
         records = np.concatenate([some._records[0] for some in dense])

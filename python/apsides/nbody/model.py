@@ -19,11 +19,12 @@ from .._base.arguments import (
     in_working_range,
     with_trailing_shape,
 )
-from .._base.bad_rows import finite_rows, map_rows
+from .._base.bad_rows import map_rows
 from .._base.memory import require_memory
+from .._base.traced import traceable
 from .._core import Recurrence
-from ..integrator.event import Event
-from ..integrator.model import Model, check_args
+from ..integrator.event import Action, Event
+from ..integrator.model import Model, check_args, traced_rhs
 from ..tracing.recording import Inputs
 from ..tracing.tape import Fused
 from .events import Centre, Collision, Escape, Pairs
@@ -62,6 +63,7 @@ class NBody(Model):
         pairs = ((i, j) for i, others in self._partners() for j in others.tolist())
         return Pairs(sorted((min(pair), max(pair)) for pair in pairs))
 
+    @traceable(traced_rhs)
     def rhs(self, t: ArrayLike, state: ArrayLike, *args: ArrayLike) -> Floats:
         """The derivative of states (..., N, 6), or of the flat (6 N,) that `solve_ivp` passes.
 
@@ -81,14 +83,7 @@ class NBody(Model):
 
     def energy(self, state: ArrayLike) -> Any:
         """G times the total energy of states (..., N, 6)."""
-        state = self._states(state)
-        with np.errstate(all="ignore"):
-            total = np.sum(self.gm * np.sum(state[..., 3:] ** 2, axis=-1), axis=-1) / 2
-            for i, others in self._partners():
-                others = others[self.gm[others] > 0]
-                distance = np.hypot.reduce(state[..., others, :3] - state[..., i, None, :3], -1)
-                total = total - self.gm[i] * np.sum(self.gm[others] / distance, axis=-1)
-        return finite_rows("energy", total, state, 2)
+        return self._map("energy", self._energy, state)
 
     def momentum(self, state: ArrayLike) -> Floats:
         """G times the total momentum, (..., 3)."""
@@ -112,7 +107,9 @@ class NBody(Model):
         """
         return self._map("to_center_of_mass", lambda s: s - self._center(s)[..., None, :], state)
 
-    def collision_events(self, radii: ArrayLike, *, terminal: bool = True) -> list[Event]:
+    def collision_events(
+        self, radii: ArrayLike, *, terminal: int = True, action: Action = None
+    ) -> list[Event]:
         """For each of `pairs`, the event of their touching. `radii` is one number, or N.
 
         >>> pair, start = ap.NBody([1, 1]), [[0] * 6, [1, 0, 0, 0, 0, 0]]
@@ -128,9 +125,11 @@ class NBody(Model):
         in_working_range("the largest of radii", sizes.max() or 1, RADIUS_DECADES)
         sizes = np.broadcast_to(sizes, self.gm.shape)
         gaps = (Collision(i, j, float(sizes[i] + sizes[j])) for i, j in self.pairs)
-        return [Event(gap, direction=-1, terminal=terminal) for gap in gaps]
+        return [Event(gap, direction=-1, terminal=terminal, action=action) for gap in gaps]
 
-    def escape_events(self, distance: float, *, terminal: bool = True) -> list[Event]:
+    def escape_events(
+        self, distance: float, *, terminal: int = True, action: Action = None
+    ) -> list[Event]:
         """For each body, the event of its going out past `distance` from the centre of mass.
 
         >>> len(ap.NBody([1, 1, 1]).escape_events(100))
@@ -139,13 +138,22 @@ class NBody(Model):
         distance = in_working_range("distance", distance, RADIUS_DECADES)
         centre = Centre(tuple((self.gm / self.gm.sum()).tolist()))
         gaps = (Escape(i, centre, distance) for i in range(len(self.gm)))
-        return [Event(gap, direction=+1, terminal=terminal) for gap in gaps]
+        return [Event(gap, direction=+1, terminal=terminal, action=action) for gap in gaps]
 
     def _states(self, state: ArrayLike) -> Floats:
         return with_trailing_shape("state", state, self.state_shape)
 
+    @traceable(lambda self, call, formula, state: formula(state))
     def _map(self, call: str, formula: Callable[[Floats], Any], state: ArrayLike) -> Floats:
         return map_rows(call, formula, self._states(state), 2)
+
+    def _energy(self, state: Floats) -> Any:
+        total = np.sum(self.gm * np.sum(state[..., 3:] ** 2, axis=-1), axis=-1) / 2
+        for i, others in self._partners():
+            if (others := others[self.gm[others] > 0]).size:
+                distance = np.hypot.reduce(state[..., others, :3] - state[..., i, None, :3], -1)
+                total = total - self.gm[i] * np.sum(self.gm[others] / distance, axis=-1)
+        return total
 
     def _center(self, state: Floats) -> Any:
         return _weighed(self.gm / self.gm.sum(), state)
@@ -166,9 +174,11 @@ class NBody(Model):
 
     def _derivative(self, state: NDArray[Any]) -> NDArray[Any]:
         """Of numbers or of tracers."""
-        derivative = np.zeros(state.shape, state.dtype)
+        derivative = np.zeros_like(state)
         derivative[..., :3] = state[..., 3:]
         for i, others in self._partners():
+            if not others.size:
+                continue
             d = state[..., others, :3] - state[..., i, None, :3]
             pull = np.sum(d * d, axis=-1, keepdims=True) ** -1.5 * d
             derivative[..., i, 3:] += np.sum(self.gm[others, None] * pull, axis=-2)

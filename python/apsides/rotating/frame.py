@@ -10,7 +10,9 @@ from numpy.typing import ArrayLike
 
 from .._base import rows
 from .._base.arguments import Floats, common_shape, floats, in_working_range, states, vectors
-from ..integrator.model import Model, check_args
+from .._base.traced import traceable
+from ..integrator.model import Model, check_args, traced_rhs
+from . import traced
 from .stability import LinearStability
 
 
@@ -25,6 +27,7 @@ class RotatingFrame(Model):
     _axis: float  # the x of the rotation's axis
     _bodies: tuple[tuple[float, float], ...]  # the x and gm of each, the smaller first
 
+    @traceable(traced.potential)
     def potential(self, r: ArrayLike) -> Any:
         """Gravitational plus centrifugal potential per unit mass, at positions (..., 3).
 
@@ -33,6 +36,7 @@ class RotatingFrame(Model):
         """
         return self._field("potential", "r", vectors("r", r), 1)
 
+    @traceable(traced.force)
     def force(self, r: ArrayLike) -> Floats:
         """Minus the gradient of `potential`, (..., 3): the acceleration of a body at rest at r.
 
@@ -50,6 +54,7 @@ class RotatingFrame(Model):
         flat = self._field("hessian", "r", vectors("r", r), 9)
         return flat.reshape(*flat.shape[:-1], 3, 3)
 
+    @traceable(lambda self, state: self.rhs(0, state)[..., 3:])
     def acceleration(self, state: ArrayLike) -> Floats:
         """`force` plus the Coriolis force, (..., 3), at states (..., 6).
 
@@ -58,6 +63,7 @@ class RotatingFrame(Model):
         """
         return self._field("acceleration", "state", states("state", state), 3)
 
+    @traceable(traced.jacobi)
     def jacobi(self, state: ArrayLike) -> Any:
         """The Jacobi constant, -2 potential - v**2, of states (..., 6).
 
@@ -66,6 +72,7 @@ class RotatingFrame(Model):
         """
         return self._field("jacobi", "state", states("state", state), 1)
 
+    @traceable(traced_rhs)
     def rhs(self, t: ArrayLike, state: ArrayLike, *args: ArrayLike) -> Floats:
         """The derivative of states (..., 6), in the form that SciPy's `solve_ivp` takes.
 
@@ -79,6 +86,7 @@ class RotatingFrame(Model):
         )[0]
         return derivative
 
+    @traceable(traced.to_inertial)
     def to_inertial(self, state: ArrayLike, t: ArrayLike) -> Floats:
         """States (..., 6) at times t, in the inertial frame that has these axes at t = 0.
 
@@ -89,6 +97,7 @@ class RotatingFrame(Model):
         """
         return self._change_frame("to_inertial", state, t)
 
+    @traceable(traced.from_inertial)
     def from_inertial(self, state: ArrayLike, t: ArrayLike) -> Floats:
         """The inverse of `to_inertial`.
 
@@ -114,6 +123,9 @@ class RotatingFrame(Model):
     @abstractmethod
     def lagrange_stability(self) -> LinearStability:
         """The linear motion about each of `lagrange_points`."""
+
+    def _spin_potential(self, x: Any, y: Any, z: Any) -> Any:
+        return -(self.omega**2) * ((x - self._axis) ** 2 + y**2) / 2
 
     def _check_scales(self, name: str, length: float) -> None:
         """Within these, r**-3, v**2 and gm / r**5 are normal numbers wherever gravity counts."""

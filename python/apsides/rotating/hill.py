@@ -56,6 +56,9 @@ class Hill(RotatingFrame):
         """The eigenvalues, frequencies and stability of the linear motion about L1 and L2."""
         return LinearStability([collinear_roots(3.0)] * 2, self.omega)
 
+    def _spin_potential(self, x: Any, y: Any, z: Any) -> Any:
+        return -(self.omega**2) * (3 * x**2 - z**2) / 2
+
     def _equations(self, inputs: Inputs) -> Sequence[Any]:
         x, y, z, vx, vy, vz = inputs.state
         pull, spin = self.gm_planet * (x * x + (y * y + z * z)) ** -1.5, self.omega**2

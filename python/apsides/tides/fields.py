@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike
 
 from .._base import rows
 from .._base.arguments import Floats, flag, vectors
+from .._base.traced import traceable
+from . import traced
 
 _RIGID = 2 ** (1 / 3)
 # Where the sequence of Roche's ellipsoids ends. tests/reference/tides.py derives it.
@@ -15,6 +17,7 @@ _FLUID = 2.455175644761329
 _AT_MASS = ["a position is at the mass"]
 
 
+@traceable(traced.tidal_tensor)
 def tidal_tensor(r: ArrayLike, gm: ArrayLike, *, corotating: bool = False) -> Floats:
     """The gradient (..., 3, 3) of the pull of a mass at the origin, at positions r (..., 3).
 
@@ -31,6 +34,7 @@ def tidal_tensor(r: ArrayLike, gm: ArrayLike, *, corotating: bool = False) -> Fl
     return flat.reshape(*flat.shape[:-1], 3, 3)
 
 
+@traceable(traced.tidal_acceleration)
 def tidal_acceleration(offset: ArrayLike, r: ArrayLike, gm: ArrayLike) -> Floats:
     """g(r + offset) - g(r), (..., 3), for a mass at the origin: exact, however small the offset.
 
@@ -42,6 +46,7 @@ def tidal_acceleration(offset: ArrayLike, r: ArrayLike, gm: ArrayLike) -> Floats
     return result
 
 
+@traceable(traced.equilibrium_tide)
 def equilibrium_tide(
     gm_perturber: ArrayLike,
     distance: ArrayLike,
@@ -65,6 +70,7 @@ def equilibrium_tide(
     return rows.run("equilibrium_tide", "equilibrium_tide", inputs, [1], causes)[0]
 
 
+@traceable(traced.hill_radius)
 def hill_radius(gm_planet: ArrayLike, gm_star: ArrayLike, a: ArrayLike, e: ArrayLike = 0) -> Any:
     """a (1 - e) (gm_planet / (3 (gm_star + gm_planet))) ** (1/3): at periapsis, for 0 <= e < 1.
 

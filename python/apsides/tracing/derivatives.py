@@ -33,9 +33,9 @@ _SLOPES: dict[str, Callable[[Any, Any], Any]] = {
 
 
 def partials(graph: Graph, index: int) -> list[tuple[int, Value]]:
-    """Each operand of any node but a quotient, with the node's derivative by it."""
+    """Each operand of any node but a quotient or a select, with the node's derivative by it."""
     node = graph.nodes[index]
-    if node.op in ("input", "held"):
+    if not graph.moving_operands(index):
         return []
     a, b, f = (Tracer(graph, Value(1.0, i)) for i in (node.a, node.b, index))
     if node.op == "sum":
@@ -47,6 +47,12 @@ def partials(graph: Graph, index: int) -> list[tuple[int, Value]]:
     if node.op == "arctan2":
         square = a * a + b * b
         return [(node.a, (b / square).value), (node.b, (-a / square).value)]
+    if node.op == "eccentric_anomaly":  # 1 - e cos E, in a form that does not cancel near e = 1
+        rate = 1 / ((1 - b) + 2 * b * (f / 2).sin() ** 2)
+        return [(node.a, rate.value), (node.b, (rate * f.sin()).value)]
+    if node.op == "hyperbolic_anomaly":
+        rate = 1 / ((b - 1) + 2 * b * (f / 2).sinh() ** 2)
+        return [(node.a, rate.value), (node.b, (-rate * f.sinh()).value)]
     return [(node.a, _SLOPES[node.op](a, f).value)]
 
 
@@ -57,6 +63,13 @@ def gradients(
     known, degrees = dict(seeds), graph.degrees([1] * graph.inputs)
     for index in graph.needed_by(value.node for value in outputs):
         if index in seeds or not any(operand in known for operand in graph.moving_operands(index)):
+            continue
+        if (node := graph.nodes[index]).op == "select":
+            yes, no = known.get(node.a, {}), known.get(node.b, {})
+            when = Value(1.0, node.when)
+            known[index] = {
+                key: graph.select(when, yes.get(key, ZERO), no.get(key, ZERO)) for key in yes | no
+            }
             continue
         terms, divisor = _chain_rule(graph, index, degrees)
         sums: Gradient = {}

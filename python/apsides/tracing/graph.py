@@ -7,6 +7,7 @@ its node with `b - a`. A node's operands always come before it.
 from __future__ import annotations
 
 import math
+import struct
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -14,11 +15,14 @@ MOST_OPERATIONS = 100_000
 
 
 class Node(NamedTuple):
-    op: str  # "input", "sum", "product", "quotient", "power", "held", or a NumPy function's name
+    op: str  # "input", "sum", "product", "quotient", "power", "held", "select", "cell",
+    # "lookup", or a ufunc's name
     a: int = 0
     b: int = 0
     c: float = 0.0  # a sum is c a + d b; a power is a ** c
-    d: float = 0.0
+    d: float = 0.0  # of a cell or lookup, 1 if the function may jump where that changes
+    when: int = 0  # a select is a where this is not zero, else b
+    table: bytes = b""  # the float64 knots of a cell, or entries of a lookup
 
 
 class Value(NamedTuple):
@@ -26,12 +30,11 @@ class Value(NamedTuple):
     node: int
 
 
+_OF_TWO = ("sum", "product", "quotient", "arctan2", "eccentric_anomaly", "hyperbolic_anomaly")
+_STEADY = ("held", "cell", "lookup")  # constant over a step
+_TRUTHS = {struct.pack("d", 0.0), struct.pack("d", 1.0)}
 ONE = 0  # the node of the number 1
-ZERO = Value(0.0, ONE)
-
-
-class TraceError(TypeError):
-    """The function does something that has no Taylor series."""
+ZERO, UNIT = Value(0.0, ONE), Value(1.0, ONE)
 
 
 def constant(number: float) -> Value:
@@ -57,12 +60,16 @@ class Graph:
         node = self.nodes[index]
         if node.op == "input":
             return ()
-        return (
-            (node.a, node.b) if node.op in ("sum", "product", "quotient", "arctan2") else (node.a,)
-        )
+        if node.op == "select":
+            return node.a, node.b, node.when
+        return (node.a, node.b) if node.op in _OF_TWO else (node.a,)
 
     def moving_operands(self, index: int) -> tuple[int, ...]:
         """Those that a node follows within a step."""
+        return () if self.nodes[index].op in _STEADY else self.operands(index)[:2]
+
+    def watched_operands(self, index: int) -> tuple[int, ...]:
+        """Those whose series the integrator needs, if it needs the node's."""
         return () if self.nodes[index].op == "held" else self.operands(index)
 
     def scale(self, factor: float, x: Value) -> Value:
@@ -92,7 +99,9 @@ class Graph:
         if base == other_base and (p, q) != (1, 1):
             product = self._raised(base, p + q)
         else:
-            product = Value(1.0, self._intern(Node("product", *sorted((x.node, y.node)))))
+            product = Value(
+                1.0, self._intern(Node("product", min(x.node, y.node), max(x.node, y.node)))
+            )
         return self.scale(x.coefficient * y.coefficient, product)
 
     def divide(self, x: Value, y: Value) -> Value:
@@ -119,8 +128,37 @@ class Graph:
             return self.scale(x.coefficient**exponent, self._raised(base, inner * exponent))
         return self._raised(x.node, exponent)
 
-    def function(self, name: str, *arguments: Value) -> Value:
-        return Value(1.0, self._intern(Node(name, *map(self.plain, arguments))))
+    def function(self, name: str, x: Value, y: Value = UNIT) -> Value:
+        return Value(1.0, self._intern(Node(name, self.plain(x), self.plain(y))))
+
+    def cell(self, x: Value, knots: bytes, jumps: bool = False) -> Value:
+        """How many of the knots are at or below x; with none, the floor of x."""
+        return Value(1.0, self._intern(Node("cell", self.plain(x), d=jumps, table=knots)))
+
+    def lookup(self, cell: Value, entries: bytes, jumps: bool) -> Value:
+        """The last entry is for NaN, and for a cell that has none."""
+        return Value(1.0, self._intern(Node("lookup", self.plain(cell), d=jumps, table=entries)))
+
+    def select(self, condition: Value, yes: Value, no: Value) -> Value:
+        if yes == no or condition.node == ONE:
+            return yes if condition.coefficient else no
+        node = Node("select", self.plain(yes), self.plain(no), when=self.plain(condition))
+        return Value(1.0, self._intern(node))
+
+    def is_truth(self, x: Value) -> bool:
+        """Whether x is 0 or 1, and constant over a step."""
+        pending = [x.node]
+        while pending:
+            node = self.nodes[index := pending.pop()]
+            if node.op == "select":
+                pending += (node.a, node.b)
+            elif node.op == "lookup":
+                entries = (node.table[at : at + 8] for at in range(0, len(node.table), 8))
+                if not _TRUTHS.issuperset(entries):
+                    return False
+            elif index != ONE and node != Node("sum"):  # which is a plain zero
+                return False
+        return x.coefficient == 1
 
     def refined(self, x: Value, better: Value) -> Value:
         """x, with the value of `better`: an equal formula that rounds less, but costs more.
@@ -136,7 +174,7 @@ class Graph:
         while pending:
             if (index := pending.pop()) not in needed:
                 needed.add(index)
-                pending += self.moving_operands(index)
+                pending += self.watched_operands(index)
         return sorted(needed)
 
     def degrees(self, of_inputs: Sequence[float]) -> list[float]:
@@ -145,6 +183,7 @@ class Graph:
         for node in self.nodes[len(degrees) :]:
             a, b = degrees[node.a], degrees[node.b]
             known = {"sum": max(a, b), "product": a + b, "held": 0.0}
+            known |= dict.fromkeys(("select", "cell", "lookup"), math.inf)
             degrees.append(known.get(node.op, math.inf if a or b else 0.0))
         return degrees
 

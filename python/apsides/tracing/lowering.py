@@ -6,6 +6,7 @@ for the higher orders is where the time goes, and it is rearranged to need fewer
 
 from __future__ import annotations
 
+import struct
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -15,7 +16,7 @@ from .derivatives import partials
 from .graph import ONE, Graph, Value
 
 Instruction = tuple[Op, int, int, int, int, float]  # op, out, a, b, base, c
-_ARITHMETIC = ("input", "sum", "product", "quotient", "power", "held")
+_ARITHMETIC = ("input", "sum", "product", "quotient", "power", "held", "select", "cell", "lookup")
 
 
 class Term(NamedTuple):
@@ -37,6 +38,10 @@ class Programs:
         self.slot_count = graph.inputs + 2
         self.values: list[Instruction] = []
         self.series: list[Instruction] = []
+        self.tables = bytearray()
+        self.switched: list[Value] = []
+        """The argument of each cell, in the tape's order."""
+        self._offsets: dict[bytes, float] = {}
 
         wanted = [graph.plain(value) for value in outputs]
         self._slopes: dict[int, list[tuple[int, Value]]] = {}
@@ -74,9 +79,11 @@ class Programs:
             uses[node] += 1
             if uses[node] > 1:
                 continue
-            pending += self._graph.moving_operands(node)
+            pending += self._graph.watched_operands(node)
             if self._graph.nodes[node].op not in _ARITHMETIC and self.varies(node):
-                self._slopes[node] = partials(self._graph, node)
+                self._slopes[node] = [
+                    (at, slope) for at, slope in partials(self._graph, node) if self.varies(at)
+                ]
                 pending += (slope.node for _, slope in self._slopes[node])
         return uses
 
@@ -110,10 +117,28 @@ class Programs:
             self._emit_sum_value(out, [Term(node.c, node.a), Term(node.d, node.b)])
         elif node.op == "held":
             self._emit_sum_value(out, [Term(1.0, node.a)])
+        elif node.op == "select":
+            self.values.append(self._choice(index))
+        elif node.op in ("cell", "lookup"):
+            a = last = held = self._slots[node.a]
+            if node.op == "cell":
+                last, held = self._new_slot(), self._new_slot()
+                self.switched.append(Value(1.0, node.a))
+            self.values.append((getattr(Op, node.op), out, a, last, held, self._offset(node.table)))
         else:
             c = node.c if node.op == "power" else 1.0
             a, b = self._slots[node.a], self._slots[node.b]
             self.values.append((getattr(Op, node.op), out, a, b, self._zero, c))
+
+    def _choice(self, index: int) -> Instruction:
+        out, yes, no, when = (self._slots[at] for at in (index, *self._graph.operands(index)))
+        return Op.select, out, yes, no, when, 1.0
+
+    def _offset(self, table: bytes) -> float:
+        if table not in self._offsets:
+            self._offsets[table] = len(self.tables) / 8
+            self.tables += struct.pack("d", len(table) / 8) + table
+        return self._offsets[table]
 
     def _emit_sum_value(self, out: int, terms: Sequence[Term]) -> None:
         base, rest = self._split_base([term for term in terms if term.c != 0] or terms)
@@ -136,6 +161,8 @@ class Programs:
             self._emit_sum_series(out, self._factored(self._terms(index, absorbed)))
         elif node.op == "product":
             self._emit_sum_series(out, [Term(1.0, node.a, node.b)])
+        elif node.op == "select":
+            self.series.append(self._choice(index))
         elif node.op in _ARITHMETIC:
             a, b = self._slots[node.a], self._slots[node.b]
             self.series.append((getattr(Op, node.op), out, a, b, self._zero, node.c))

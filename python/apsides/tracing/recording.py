@@ -9,8 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._base.arguments import Shape
-from .graph import Graph, Node, TraceError, Value, constant
-from .tracer import Tracer, Tracers, explained, value_in
+from .._base.traced import TraceError
+from . import vocabulary  # noqa: F401 (it gives the tracers their functions)
+from .graph import Graph, Node, Value, constant
+from .refusals import explained
+from .tables import tracing_splines
+from .tracer import Tracer, Tracers, traced_array, value_in
 
 
 class Inputs(NamedTuple):
@@ -25,7 +29,7 @@ class Inputs(NamedTuple):
         dim = int(np.prod(state_shape))
         graph = Graph(dim + 1 + parameters)
         tracers = [Tracer(graph, graph.input(i)) for i in range(graph.inputs)]
-        state = np.array(tracers[:dim], dtype=object).reshape(state_shape)
+        state = traced_array(tracers[:dim]).reshape(state_shape)
         return cls(tracers[dim], state, tracers[dim + 1 :])
 
     @property
@@ -50,12 +54,13 @@ class Recording:
         given = [*inputs.state.flat, inputs.t, *inputs.parameters[: self.parameters]]
         values = [constant(1.0), *(value_in(graph, tracer) for tracer in given)]
         for node in self.nodes[len(values) :]:
-            values.append(_replayed(graph, node, values[node.a], values[node.b]))
+            values.append(_replayed(graph, node, values[node.a], values[node.b], values[node.when]))
         outputs = [graph.scale(factor, values[node]) for factor, node in self.outputs]
-        return np.array([Tracer(graph, value) for value in outputs], dtype=object)
+        results: Tracers = traced_array([Tracer(graph, value) for value in outputs])
+        return results
 
 
-def _replayed(graph: Graph, node: Node, a: Value, b: Value) -> Value:
+def _replayed(graph: Graph, node: Node, a: Value, b: Value, when: Value) -> Value:
     if node.op == "sum":
         return graph.add(graph.scale(node.c, a), graph.scale(node.d, b))
     if node.op == "product":
@@ -64,7 +69,11 @@ def _replayed(graph: Graph, node: Node, a: Value, b: Value) -> Value:
         return graph.divide(a, b)
     if node.op == "power":
         return graph.power(a, node.c)
-    return graph.function(node.op, *((a, b) if node.op == "arctan2" else (a,)))
+    if node.op == "select":
+        return graph.select(when, a, b)
+    if node.op in ("cell", "lookup"):
+        return (graph.cell if node.op == "cell" else graph.lookup)(a, node.table, bool(node.d))
+    return graph.function(node.op, a, b)
 
 
 def record(
@@ -73,7 +82,8 @@ def record(
     """Traces function(t, state, *parameters), which must give `outputs` numbers."""
     inputs = Inputs.fresh(state_shape, parameters)
     try:
-        result = function(inputs.t, inputs.state, *inputs.parameters)
+        with tracing_splines():
+            result = function(inputs.t, inputs.state, *inputs.parameters)
     except TraceError as error:
         raise TraceError(f"{name}: {error}").with_traceback(error.__traceback__) from None
     except (TypeError, ValueError, IndexError, AttributeError) as error:

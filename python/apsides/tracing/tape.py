@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from .. import _core
 from .._base.arguments import Floats, common_shape
 from .derivatives import gradients
-from .graph import Graph, Value, constant
+from .graph import ZERO, Graph, Value, constant
 from .guards import guards_of
 from .lowering import Programs
 from .recording import Inputs
@@ -18,25 +20,55 @@ from .recording import Inputs
 Fused = tuple[_core.Recurrence, Sequence[float]]
 
 
+Terms = Sequence[tuple[int, int, Value]]  # of a sparse matrix: row, column and value
+
+
+class TracedEvent(NamedTuple):
+    """See `EventRule` in integrator/problem.hpp."""
+
+    g: Value
+    direction: int
+    terminal: int
+    remark: int
+    action: Sequence[Value] | None
+
+
 def program_of(
     inputs: Inputs,
     equations: Sequence[Value] | Fused,
-    events: Sequence[tuple[Value, int, bool, int]] = (),
+    events: Sequence[TracedEvent] = (),
     *,
-    jacobian: bool = False,
+    columns: int = 0,
     state_range: tuple[float, float] = (0.0, math.inf),
+    also: Terms = (),
 ) -> _core.Program:
-    """Each event is its function, and then its `EventRule` (integrator/problem.hpp)."""
+    """The state's derivatives are wanted by the first `columns` of the state and parameters.
+
+    `also` are further results: the gradients of an action or of the surfaces.
+    """
     graph, dim = inputs.graph, inputs.state.size
     derivatives = [value for value in equations if isinstance(value, Value)]
     recurrence, constants = (_core.Recurrence.tape, ()) if derivatives else equations
-    roots = [root for root, *_ in events]
-    terms = _jacobian(graph, derivatives) if jacobian and derivatives else []
+    roots = [event.g for event in events]
+    jacobian = _partials(inputs, derivatives, columns)
     outputs = [*derivatives, *roots]
     guards = guards_of(graph, dim, outputs)
-    nodes = [value.node for *_, value in terms] + [n for g in guards for n in (g.node, g.other)]
+    nodes = [value.node for *_, value in (*jacobian, *also)]
+    nodes += [node for guard in guards for node in (guard.node, guard.other)]
     programs = Programs(graph, dim, outputs + [Value(1.0, node) for node in nodes])
     slots = iter(programs.outputs)
+
+    def lowered(terms: Terms) -> list[tuple[int, int, int, bool, float]]:
+        return [
+            (row, column, next(slots), not programs.varies(value.node), value.coefficient)
+            for row, column, value in terms
+        ]
+
+    def beside(results: Sequence[Value], differentiated: Sequence[Value]) -> _core.Program:
+        by_all = _partials(inputs, differentiated, graph.inputs if columns else 0)
+        return program_of(inputs, results, also=by_all)
+
+    surfaces, numbers = [*roots, *programs.switched], itertools.count()
     return _core.Program(
         recurrence=recurrence,  # type: ignore[arg-type]
         constants=constants,
@@ -45,14 +77,16 @@ def program_of(
         slots=programs.slot_count,
         values=programs.values,
         series=programs.series,
+        tables=bytes(programs.tables),
         derivatives=[next(slots) for _ in derivatives],
         events=[next(slots) for _ in roots],
-        rules=[event[1:] for event in events],
-        jacobian=[
-            (row, column, next(slots), not programs.varies(value.node), value.coefficient)
-            for row, column, value in terms
-        ],
+        jacobian=lowered(jacobian),
+        gradients=lowered(also),
         guards=[(guard.kind, next(slots), next(slots), guard.share) for guard in guards],
+        rules=[(*event[1:4], next(numbers) if event.action else -1) for event in events],
+        actions=[beside(event.action, event.action) for event in events if event.action],
+        columns=columns,
+        surfaces=beside([ZERO] * dim, surfaces) if columns and surfaces else None,
         reads_time=dim + 1 in graph.needed_by(value.node for value in outputs),
         # The series of a quadratic in the state is as trustworthy as the state's own.
         verify_steps=bool(derivatives) or not _are_quadratic(graph, dim, roots),
@@ -60,11 +94,15 @@ def program_of(
     )
 
 
-def _jacobian(graph: Graph, derivatives: Sequence[Value]) -> list[tuple[int, int, Value]]:
-    seeds = {graph.input(i).node: {i: constant(1.0)} for i in range(len(derivatives))}
+def _partials(inputs: Inputs, values: Sequence[Value], columns: int) -> Terms:
+    """By the first `columns` of the state, the parameters and the time."""
+    if not (columns and values):
+        return []
+    variables = [*inputs.state.flat, *inputs.parameters, inputs.t][:columns]
+    seeds = {x.value.node: {column: constant(1.0)} for column, x in enumerate(variables)}
     return [
         (row, column, value)
-        for row, gradient in enumerate(gradients(graph, derivatives, seeds))
+        for row, gradient in enumerate(gradients(inputs.graph, values, seeds))
         for column, value in sorted(gradient.items())
         if value.coefficient != 0
     ]

@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike, NDArray
 from .._base import rows
 from .._base.arguments import Floats, common_shape, floats, states
 from .._base.bad_rows import faults_where, warn_of_faults
-from .propagate import AT_CENTRE
 
 Fields = dict[str, Any]
 Problems = dict[str, NDArray[np.bool_]]
@@ -20,6 +19,7 @@ SHAPE = ("q", "e", "_beta", "p")
 ANGLES = ("inc", "raan", "argp")
 # In the order of the meanings in cpp/include/apsides/twobody/elements.hpp.
 ANOMALIES = ("true_anomaly", "mean_anomaly", "time_from_periapsis")
+AT_CENTRE = "the position is at the centre"
 PAST_ASYMPTOTE = "the true anomaly is at or past the asymptote"
 NO_GM = "gm is zero, and a straight line has no elements"
 BEYOND_RANGE = "the orbit is beyond the range of float64 in these units"

@@ -12,7 +12,9 @@ from numpy.typing import ArrayLike
 from .._base import rows
 from .._base.arguments import Floats, common_shape, floats
 from .._base.frozen import FrozenArray
+from .._base.traced import traceable
 from . import elements
+from .traced import TracedOrbit, states_after
 
 
 def _derived(formula: Callable[[Orbit], Any]) -> Any:
@@ -124,6 +126,7 @@ class Orbit(FrozenArray):
         """
         return cls._of(elements.of_encounter(gm, b, v_inf))
 
+    @traceable(lambda self, dt: TracedOrbit(states_after(vars(self), dt)))
     def propagate(self, dt: ArrayLike) -> Orbit:
         """The same orbits a time `dt` later, which broadcasts against `shape`.
 

@@ -2,14 +2,22 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from numpy.typing import ArrayLike
 
 from .._base import rows
 from .._base.arguments import Floats, states
+from .._base.traced import traceable
+from .elements import AT_CENTRE, of_state
+from .traced import states_after
 
-AT_CENTRE = "the position is at the centre"
+
+def _at_traced_time(state: Any, dt: Any, gm: Any) -> Any:
+    return states_after(of_state(state, gm), dt)
 
 
+@traceable(_at_traced_time)
 def propagate(state: ArrayLike, dt: ArrayLike, gm: ArrayLike) -> Floats:
     """States (..., 6) after a time `dt` of any sign, about a point mass at the origin.
 

@@ -7,11 +7,10 @@
 #include <optional>
 
 #include "apsides/integrator/dense.hpp"
-#include "apsides/integrator/events.hpp"
-#include "apsides/integrator/guards.hpp"
+#include "apsides/integrator/jumps.hpp"
 #include "apsides/integrator/pace.hpp"
 #include "apsides/integrator/sampler.hpp"
-#include "apsides/integrator/variations.hpp"
+#include "apsides/integrator/step_check.hpp"
 
 namespace apsides::APSIDES_ISA {
 
@@ -28,91 +27,145 @@ class Driver {
         queue_(queue),
         recordings_(recordings),
         expansion_(problem.program.tape, problem.tolerance, std::move(fused)),
-        guards_(problem.program.tape, &expansion_.series(0), expansion_.rule.order - 1,
-                expansion_.tolerance),
         events_(problem.program.events, expansion_),
-        sampler_(problem, expansion_),
-        ticks_between_checks_(std::clamp(512 / problem.program.tape.slots, 1, 32)) {
-    if (problem.transition)
-      variations_.emplace(expansion_.jacobian_terms(),
-                          problem.program.recurrence != Recurrence::tape);
-  }
+        sensitivities_(problem.program.columns > 0
+                           ? std::make_unique<Sensitivities<V>>(problem, expansion_)
+                           : nullptr),
+        jumps_(problem.program, expansion_, events_, sensitivities_.get()),
+        check_(expansion_, jumps_.switches),
+        sampler_(problem, expansion_, sensitivities_.get()),
+        has_jumps_(!problem.program.tape.switches.empty() || !problem.program.actions.empty()),
+        ticks_between_checks_(std::clamp(512 / problem.program.tape.slots, 1, 32)) {}
 
   void run() {
     for (int lane = 0; lane < V::size; ++lane) refill(lane);
-    while (any(busy()) && tick()) step();
+    while (any(busy()) && tick()) take_step();
     report_progress();
   }
 
  private:
   Mask busy() const { return steps_ >= 0.0; }
 
-  void step() {
+  // The step under way.
+  struct Step {
+    V tau, shortest;
+    Mask moving, last, retrying;
+    Mask crossing = no_lanes<V>(), acting = no_lanes<V>();  // it ends on a switch, or an action
+    std::uint64_t stopped = 0;                              // by a terminal event
+    bool is_visited = false;                                // at its end
+  };
+
+  APSIDES_INLINE Step planned_step() {
     expansion_.point.in_use = busy();
-    expansion_.expand(problem_.dense);
+    expansion_.expand(problem_.dense || problem_.sensitivity);
     const V elapsed = abs((expansion_.time.high - start_time_) / expansion_.unit);
     V log2_step = expansion_.log2_step(rough_log2(elapsed) - 30.0);
     const V to_end = expansion_.tau_at(end_time_);
-    if (variations_) {
-      const V limit = variations_->expand(expansion_.expand_jacobian(), expansion_.unit,
-                                          expansion_.rule, expansion_.tolerance,
-                                          min(log2_step, rough_log2(to_end)), lane_bits(busy()));
+    if (sensitivities_) {
+      expansion_.jacobian_floor = 0x1p-30 * elapsed * abs(expansion_.unit);
+      const V limit = sensitivities_->expand(expansion_.expand_jacobian(), expansion_.unit,
+                                             expansion_.rule, expansion_.tolerance,
+                                             min(log2_step, rough_log2(to_end)), lane_bits(busy()));
       log2_step = min(log2_step, limit);
     }
-    V tau = min(to_end, rough_exp2(max(log2_step, kLog2Broken)));
-
+    Step step;
+    step.tau = min(to_end, rough_exp2(max(log2_step, kLog2Broken)));
     // A step that the elapsed time cannot resolve marks a singularity.
-    const V shortest = max(kEpsilon * elapsed, 0x1p-995 / abs(expansion_.unit));
-    Mask moving = busy() & (log2_step > kLog2Broken);
-    bool visited = false;
+    step.shortest = max(kEpsilon * elapsed, 0x1p-995 / abs(expansion_.unit));
+    step.moving = busy() & (log2_step > kLog2Broken);
     if (problem_.program.tape.verify_steps) {
-      tau = guards_.shortened(tau, shortest, moving);
-      const Mask unlimited = moving & ((tau == to_end) | (log2_step >= kLog2Unlimited));
-      tau = verified_step(tau, to_end, shortest, unlimited, moving);
-      visited = true;
+      const Mask unlimited = step.moving & ((step.tau == to_end) | (log2_step >= kLog2Unlimited));
+      step.crossing = check_.fit(step.tau, to_end, step.shortest, unlimited, step.moving);
+      step.is_visited = !has_jumps_;
     }
-    Mask last = tau >= to_end;
-    moving = moving & (last | (tau > shortest));
+    step.last = step.tau >= to_end;
+    step.moving = step.moving & (step.last | step.crossing | (step.tau > step.shortest));
     // Coefficients that overflow may only need a shorter unit of time, while that is still being
     // found. Later they mean that the numbers themselves are too large, and the run would crawl.
-    const Mask retrying = busy() & (log2_step <= kLog2Broken) & (shortest < 1.0) & (steps_ < 64.0);
+    step.retrying =
+        busy() & (log2_step <= kLog2Broken) & (step.shortest < 1.0) & (steps_ < last_jump_ + 64.0);
+    return step;
+  }
 
-    std::uint64_t stopped = 0;
-    if (!problem_.program.events.empty()) {
-      stopped = handle_events(tau, shortest, moving, last);
-      visited = false;
-    }
+  void take_step() {
+    Step step = planned_step();
+    if (!problem_.program.events.empty()) find_hits(step);
+    if (has_jumps_) stop_chatter(step);
     if (problem_.samples > 0) {
-      while (sampler_.write_next(tau, moving) && tick()) visited = false;
+      while (sampler_.write_next(step.tau, step.moving) && tick()) step.is_visited = false;
     }
-    if (!visited) expansion_.visit(tau);
+    if (!step.is_visited) expansion_.visit(step.tau);
     for (int i = 0; i < dim_; ++i) {
-      moving = moving & (abs(expansion_.point.values[i]) < problem_.program.largest_state);
+      step.moving =
+          step.moving & (abs(expansion_.point.values[i]) < problem_.program.largest_state);
     }
-
     if (problem_.dense) {
-      for_each_lane(lane_bits(moving), [&](int lane) {
+      for_each_lane(lane_bits(step.moving), [&](int lane) {
         record_step(expansion_, lane, new_record(recordings_.steps, lane, step_record_width(dim_)));
       });
     }
-    if (variations_) variations_->advance(tau, expansion_.rule.order, lane_bits(moving));
-    expansion_.advance(tau, moving);
-    steps_ = select(moving, steps_ + 1.0, steps_);
-    expansion_.unit =
-        expansion_.unit * select(moving, power_of_two_below(tau), select(retrying, 0x1p-24, 1.0));
+    if (sensitivities_)
+      sensitivities_->advance(step.tau, expansion_.rule.order, lane_bits(step.moving));
+    expansion_.advance(step.tau, step.moving);
+    steps_ = select(step.moving, steps_ + 1.0, steps_);
+    V scale =
+        select(step.moving, power_of_two_below(step.tau), select(step.retrying, 0x1p-24, 1.0));
+    if (has_jumps_) jump(step, scale);
+    expansion_.unit = expansion_.unit * scale;
 
-    const Mask failed = busy() & !(moving | retrying);
-    const Mask due = failed | (moving & (last | (steps_ >= next_review_)));
-    for_each_lane(lane_bits(due) | stopped, [&](int lane) {
+    const Mask failed = busy() & !(step.moving | step.retrying);
+    const Mask due = failed | (step.moving & (step.last | (steps_ >= next_review_)));
+    for_each_lane(lane_bits(due) | step.stopped, [&](int lane) {
       const auto in = [lane](std::uint64_t lanes) { return (lanes >> lane & 1) != 0; };
-      const std::optional<Status> status = in(lane_bits(failed)) ? Status::singular
-                                           : in(stopped)         ? Status::event
-                                           : in(lane_bits(last)) ? Status::done
-                                                                 : review(lane);
+      const std::optional<Status> status = in(lane_bits(failed))      ? failures_[lane]
+                                           : in(step.stopped)         ? Status::event
+                                           : in(lane_bits(step.last)) ? Status::done
+                                                                      : review(lane);
       if (!status) return;
       finish(lane, *status);
       refill(lane);
     });
+  }
+
+  // Ends the lanes whose crossings or actions follow each other with no time between.
+  [[gnu::noinline]] void stop_chatter(Step& step) {
+    const auto fail = [&](int lane, Status status) {
+      V chosen = 0.0;
+      chosen.set_lane(lane, 1);
+      step.moving = step.moving & (chosen == 0.0);
+      failures_[lane] = status;
+    };
+    const Mask sliding =
+        jumps_.switches.sliding(step.tau, step.shortest, step.crossing, step.moving);
+    const Mask idle = step.acting & (step.tau <= 16.0 * step.shortest);
+    idle_actions_ =
+        select(idle, idle_actions_ + 1.0, select(step.moving & !step.crossing, 0.0, idle_actions_));
+    const double most = 16.0 + 2.0 * static_cast<double>(problem_.program.events.size());
+    for_each_lane(lane_bits(sliding), [&](int lane) { fail(lane, Status::sliding); });
+    for_each_lane(events_.endless | lane_bits(idle_actions_ > most),
+                  [&](int lane) { fail(lane, Status::zeno); });
+  }
+
+  // After a step. `scale` is what the unit of time would be multiplied by.
+  [[gnu::noinline]] void jump(Step& step, V& scale) {
+    const Mask crossing = step.crossing & step.moving, acting = step.acting & step.moving;
+    jumps_.cross(crossing, step.moving,
+                 (expansion_.time.high == start_time_) & (expansion_.time.low == 0.0));
+    if (any(acting)) jumps_.act(acting);
+    for (int i = 0; any(acting) && i < dim_; ++i)
+      step.moving = step.moving & (is_finite(expansion_.series(i)[0]) | !acting);
+    acted_ = select(step.moving, select(acting, 1.0, 0.0), acted_);
+    last_jump_ = select(crossing | acting, steps_, last_jump_);
+    scale = select(crossing | acting, max(scale, 1.0), scale);  // the cut says nothing of the pace
+    V failure = 0.0;
+    for (int lane = 0; lane < V::size; ++lane)
+      failure.set_lane(lane, failures_[lane] == Status::singular);
+    const Mask back =
+        jumps_.switches.step_back(busy() & !(step.moving | step.retrying) & (failure > 0.0));
+    expansion_.unsettle(back);
+    unit_at_jump_ = select(crossing, expansion_.unit, unit_at_jump_);
+    scale = select(back, unit_at_jump_ / expansion_.unit, scale);
+    step.retrying = step.retrying | back;
   }
 
   // Whether a trajectory has taken too many steps to go on.
@@ -127,57 +180,49 @@ class Driver {
     return std::nullopt;
   }
 
-  // Halves each step until its series agree with the equations at its end, which is left visited.
-  // A step that the step rule did not limit, or limited wrongly, is checked inside as well.
-  V verified_step(V tau, const V& to_end, const V& shortest, Mask unlimited, Mask doubtful) {
-    while (true) {
-      if (any(unlimited)) {
-        const V whole = tau;
-        for (const double fraction : {0.854, 0.618, 0.382, 0.146}) {
-          tau = select(expansion_.contradicted_at(fraction * whole, unlimited), fraction * whole,
-                       tau);
-        }
-      }
-      if (problem_.program.tape.reads_time) {
-        // The tape takes the time as one double. Ending on one keeps a late start's digits.
-        const V exact = expansion_.tau_at(expansion_.time_at(tau));
-        tau = select(doubtful & (tau < to_end) & (abs(exact - tau) < 0.25 * tau), exact, tau);
-      }
-      const Mask wrong = expansion_.contradicted_at(tau, doubtful & (tau > shortest));
-      const Mask overrun = guards_.overrun(expansion_.point.values, tau, shortest);
-      unlimited = doubtful = wrong | (doubtful & overrun);
-      if (!any(doubtful)) return tau;
-      tau = select(doubtful, 0.5 * tau, tau);
-    }
-  }
-
-  // Records the step's hits, and cuts it short at a terminal one. Gives the lanes so stopped.
-  std::uint64_t handle_events(V& tau, const V& shortest, const Mask& moving, Mask& last) {
-    if (const Mask fresh = moving & (steps_ == 0.0); any(fresh)) {
-      events_.choose_sides(fresh);
+  // Records the step's hits, and cuts it short at one that is terminal or has an action.
+  void find_hits(Step& step) {
+    const Mask fresh = step.moving & (steps_ == 0.0), acted = step.moving & (acted_ > 0.0);
+    if (any(fresh | acted)) {
+      events_.choose_sides(fresh, acted);
       for_each_lane(lane_bits(fresh),
                     [&](int lane) { problem_.remarks[rows_[lane]] = events_.remarks(lane); });
     }
-    std::uint64_t pending = events_.search(tau, 256.0 * shortest, moving, last);
-    std::uint64_t stopped = 0;
-    for_each_lane(pending, [&](int lane) {
-      if (events_.terminal_event(lane) < 0) return;
-      tau.set_lane(lane, events_.hits[lane].back().tau);
-      stopped |= std::uint64_t{1} << lane;
+    const V planned = step.tau;
+    const std::uint64_t with_hits = events_.search(step.tau, step.shortest, step.moving, step.last);
+    V acts = 0.0;
+    for_each_lane(with_hits, [&](int lane) {
+      const bool stops = events_.stopped_by[lane] >= 0;
+      if (stops || events_.acts[lane]) step.tau.set_lane(lane, events_.hits[lane].back().tau);
+      step.stopped |= std::uint64_t{stops} << lane;
+      acts.set_lane(lane, events_.acts[lane]);
     });
+    step.acting = acts > 0.0;
+    step.crossing = step.crossing & (step.tau == planned) & !step.acting;
+    step.last = step.last & (step.tau >= planned);
+    step.is_visited = false;
+    if (with_hits != 0) record_hits(with_hits, step.tau);
+  }
+
+  void record_hits(std::uint64_t pending, V at) {
     for (std::size_t n = 0; pending != 0; ++n) {
-      V at = tau;
       for_each_lane(pending, [&](int lane) { at.set_lane(lane, events_.hits[lane][n].tau); });
       expansion_.visit(at);
+      if (problem_.sensitivity) sensitivities_->look(at, busy());
       const V times = select(at == expansion_.tau_at(end_time_), end_time_, expansion_.time_at(at));
       for_each_lane(pending, [&](int lane) {
-        double* record = new_record(recordings_.hits[events_.hits[lane][n].event], lane, 1 + dim_);
+        const Hit& hit = events_.hits[lane][n];
+        double* record = new_record(recordings_.hits[hit.event], lane, problem_.hit_width());
         record[0] = hit_times_[lane] = times.lane(lane);
         for (int i = 0; i < dim_; ++i) record[1 + i] = expansion_.point.values[i].lane(lane);
+        if (problem_.sensitivity) {
+          sensitivities_->reach(lane, hit.event, hit.tau);
+          sensitivities_->write_hit(lane, record + 1 + dim_);
+          if (hit.event == events_.stopped_by[lane]) sensitivities_->keep_for_stop(lane);
+        }
         if (n + 1 == events_.hits[lane].size()) pending &= ~(std::uint64_t{1} << lane);
       });
     }
-    return stopped;
   }
 
   // Starts the next row that needs any steps, or leaves the lane idle.
@@ -196,13 +241,16 @@ class Driver {
         problem_.status[row] = Status::invalid;
         problem_.time[row] = kNaN;
         std::fill_n(state, dim_, kNaN);
-        if (variations_) std::fill_n(transition_of(row), dim_ * dim_, kNaN);
+        if (problem_.transition)
+          std::fill_n(problem_.transition + row * dim_ * dim_, dim_ * dim_, kNaN);
+        if (const int size = dim_ * problem_.program.columns; problem_.sensitivity)
+          std::fill_n(problem_.sensitivity + row * size, size, kNaN);
         continue;
       }
+      if (sensitivities_) sensitivities_->matrices[lane].reset(problem_.program.columns);
       if (problem_.samples > 0) sampler_.start(lane, row, t0, span >= 0);
-      if (variations_) variations_->matrices[lane].reset(dim_);
       if (span == 0) {
-        if (variations_) variations_->matrices[lane].write(transition_of(row));
+        if (sensitivities_) sensitivities_->finish(lane, row, false);
         continue;
       }
       expansion_.start(lane, state, problem_.parameters[row], t0, span);
@@ -211,6 +259,9 @@ class Driver {
       end_time_.set_lane(lane, problem_.time[row]);
       steps_.set_lane(lane, 0);
       paces_[lane] = {};
+      failures_[lane] = Status::singular;
+      jumps_.switches.start(lane);
+      for (V* count : {&last_jump_, &acted_, &idle_actions_}) count->set_lane(lane, 0);
       next_review_.set_lane(lane, std::min(Pace::kFirstReview, problem_.max_steps));
       return;
     }
@@ -222,11 +273,11 @@ class Driver {
       problem_.state[row * dim_ + i] = expansion_.series(i)[0].lane(lane);
     if (status == Status::event) {
       problem_.time[row] = hit_times_[lane];
-      problem_.stopped_by[row] = events_.terminal_event(lane);
+      problem_.stopped_by[row] = events_.stopped_by[lane];
     } else if (status != Status::done) {
       problem_.time[row] = expansion_.time.high.lane(lane);
     }
-    if (variations_) variations_->matrices[lane].write(transition_of(row));
+    if (sensitivities_) sensitivities_->finish(lane, row, status == Status::event);
     problem_.status[row] = status;
     problem_.steps[row] = static_cast<std::int64_t>(steps_.lane(lane));
     ++finished_;
@@ -235,8 +286,6 @@ class Driver {
   double* new_record(Records& records, int lane, std::ptrdiff_t width) const {
     return records.add(rows_[lane], width, problem_.recorded_bytes);
   }
-
-  double* transition_of(std::size_t row) const { return problem_.transition + row * dim_ * dim_; }
 
   bool is_in_range(const double* state) const {
     double size = 0;
@@ -273,17 +322,23 @@ class Driver {
   Queue& queue_;
   Recordings& recordings_;
   Expansion<V> expansion_;
-  Guards<V> guards_;
   EventTracker<V> events_;
+  const std::unique_ptr<Sensitivities<V>> sensitivities_;  // null unless wanted
+  Jumps<V> jumps_;
+  StepCheck<V> check_;
   Sampler<V> sampler_;
-  std::optional<Variations<V>> variations_;
+  const bool has_jumps_;
 
   std::size_t rows_[V::size]{};
   double hit_times_[V::size]{};
   V start_time_ = 0.0, end_time_ = 1.0;
-  V steps_ = -1.0;       // negative in an idle lane
-  V next_review_ = 0.0;  // a count of steps
+  V steps_ = -1.0;                          // negative in an idle lane
+  V next_review_ = 0.0;                     // a count of steps
+  V last_jump_ = 0.0, idle_actions_ = 0.0;  // counts of steps too
+  V unit_at_jump_ = 1.0;
+  V acted_ = 0.0;  // 1 if an action ended the last step
   Pace paces_[V::size];
+  Status failures_[V::size]{};  // what each lane's would be called
 
   const int ticks_between_checks_;
   int ticks_ = 0;

@@ -3,24 +3,21 @@
 // One step's polynomial ends where the next begins only to rounding, so a root at the joint could
 // be seen twice or not at all. Each lane therefore remembers the side of zero that it is on, and
 // a hit is a change of side.
-//
-// A polynomial's error goes with its largest terms. Where those cancel, as in d^2 - R^2 on a step
-// far longer than R, it cannot tell a hit from a miss. The step then ends short of that place, and
-// the next polynomial, which starts nearer, can.
 #pragma once
 
 #include <algorithm>
 #include <vector>
 
-#include "apsides/integrator/expansion.hpp"
 #include "apsides/integrator/problem.hpp"
-#include "apsides/integrator/roots.hpp"
+#include "apsides/integrator/surface.hpp"
 
 namespace apsides::APSIDES_ISA {
 
 struct Hit {
   double tau;
   int event;
+  double towards;  // the side that g goes to, or zero if it only touches
+  bool counts;     // whether its direction is the one wanted
 };
 
 template <class V>
@@ -29,17 +26,26 @@ class EventTracker {
   using Mask = MaskOf<V>;
 
   EventTracker(const std::vector<EventRule>& rules, Expansion<V>& expansion)
-      : rules_(rules), expansion_(expansion), watches_(rules.size(), Watch{0.0, 0.0, 0.0, 0.0}) {}
+      : rules_(rules),
+        expansion_(expansion),
+        watches_(rules.size()),
+        has_actions_(std::ranges::any_of(rules, &EventRule::acts)) {}
 
-  // Each lane's hits on the step, in order of travel, up to the first terminal one.
+  // Each lane's hits on the step, in order of travel, up to the first that ends it.
   std::vector<Hit> hits[V::size];
+  // Of a lane with hits: the event that ends its trajectory, or -1; and whether any has an action.
+  int stopped_by[V::size];
+  bool acts[V::size];
+  // The lanes that have bounced back from a surface, but too weakly to leave it.
+  std::uint64_t endless = 0;
 
-  // Searches [0, tau], which it may shorten to no less than `shortest`; `last` lanes are on their
+  // Searches [0, tau], which it may shorten; `last` lanes are on their
   // last step, unless so shortened. Gives the lanes with hits.
   std::uint64_t search(V& tau, const V& shortest, const Mask& moving, Mask& last) {
     std::uint64_t with_hits;
     while (true) {
       V trusted = tau;
+      endless = 0;
       with_hits = search_all(tau, moving, moving & last, shortest, trusted);
       const Mask cut = trusted < tau;
       if (!any(cut)) break;
@@ -47,14 +53,19 @@ class EventTracker {
       last = last & !cut;
       for (Watch& watch : watches_) watch.side = watch.side_before;
     }
-    for_each_lane(with_hits, [&](int lane) { put_in_order(lane, tau.lane(lane)); });
+    with_hits &= ~endless;
+    for_each_lane(with_hits, [&](int lane) {
+      put_in_order(lane, tau.lane(lane));
+      if (hits[lane].empty()) with_hits &= ~(std::uint64_t{1} << lane);
+    });
     return with_hits;
   }
 
   // A start within rounding of a root takes no side, so restarting from an event moves on.
-  void choose_sides(const Mask& fresh) {
+  // After an action, only the events that it belongs to do that; the others keep their sides.
+  void choose_sides(const Mask& fresh, const Mask& acted) {
     expansion_.visit_start();
-    expansion_.bound_errors(0.0, kEpsilon);
+    expansion_.bound_errors(0.0, kEpsilon, fresh | acted);
     // A start that came from an earlier run is uncertain by the rounding of that run's last step.
     // Its length is taken as |t|, or the state's own time scale if the clock has been reset.
     V size = 0.0, rate = kSmallestNormal;
@@ -63,16 +74,36 @@ class EventTracker {
       rate = max(rate, abs(expansion_.series(i)[1]));
     }
     const V per_time = 1.0 / abs(expansion_.unit);
-    const V own_scale = min(max(size / rate, per_time), 256.0);
+    const V own_scale = select(fresh, min(max(size / rate, per_time), 256.0), 0.0);
     const V tau_noise = 8 * kEpsilon * max(abs(expansion_.time.high) * per_time, own_scale);
     for (int event = 0; event < std::ssize(rules_); ++event) {
       Watch& watch = watches_[event];
       const Series<V>& g = series_of(event);
-      const V noise = mul_add(abs(g[1]), tau_noise, 4.0 * error_of(event));
-      const V side = select((abs(g[0]) <= noise) | (g[0] == 0.0), 0.0, times_sign(1.0, g[0]));
-      watch.side = select(fresh, side, watch.side);
-      watch.root_noise = select(fresh, noise, watch.root_noise);
+      const V noise = max(mul_add(abs(g[1]), tau_noise, 4.0 * error_of(event)),
+                          select(acted, 2.0 * watch.landing, 0.0));
+      const Mask on_root = (abs(g[0]) <= noise) | (g[0] == 0.0);
+      const V side = select(on_root, select(acted, watch.side, 0.0), times_sign(1.0, g[0]));
+      const Mask turned_back = acted & on_root & (g[1] * watch.came_from >= 0.0);
+      watch.side = select(fresh | acted, side, watch.side);
+      watch.root_noise = select(fresh | acted, noise, watch.root_noise);
+      watch.came_from = select(fresh | (acted & !turned_back), 0.0, watch.came_from);
+      watch.landing = select(fresh | acted, 0.0, watch.landing);
+      watch.count = select(fresh, 0.0, watch.count);
     }
+  }
+
+  // The event of a lane's nth action on this step, or -1.
+  int acting_event(int lane, std::size_t n) const {
+    for (const Hit& hit : hits[lane]) {
+      if (rules_[hit.event].acts() && n-- == 0) return hit.event;
+    }
+    return -1;
+  }
+
+  // With the tape evaluated at the hit, before the action.
+  void note_landing(int event, const Mask& lanes) {
+    V& landing = watches_[event].landing;
+    landing = select(lanes, abs(expansion_.point.values[expansion_.tape.events[event]]), landing);
   }
 
   // The remarks of the events whose roots a lane has started beyond.
@@ -84,20 +115,15 @@ class EventTracker {
     return static_cast<std::int8_t>(bits);
   }
 
-  // Of a lane with hits: the event that ends its trajectory, or -1.
-  int terminal_event(int lane) const {
-    for (const Hit& hit : hits[lane]) {
-      if (rules_[hit.event].terminal) return hit.event;
-    }
-    return -1;
-  }
-
  private:
   struct Watch {
-    V side;         // the sign of g, or zero while g has not yet left a root
-    V side_before;  // at the start of the step
-    V root_noise;   // how far g must get from zero to have left it
-    V end_noise;    // on a last step, how near zero g must end for the end to be a root
+    V side = 0.0;         // the sign of g, or zero while g has not yet left a root
+    V side_before = 0.0;  // at the start of the step
+    V root_noise = 0.0;   // how far g must get from zero to have left it
+    V end_noise = 0.0;    // on a last step, how near zero g must end for the end to be a root
+    V came_from = 0.0;    // the side to which an action has turned g back
+    V landing = 0.0;      // how far from zero g was at that action
+    V count = 0.0;        // of the hits so far
   };
 
   const Series<V>& series_of(int event) const {
@@ -134,60 +160,45 @@ class EventTracker {
     return with_hits;
   }
 
-  // Whether g, taken from the state at this place, is known far better than its polynomial is.
-  bool is_blurred(int event, int lane, double at, double polynomial_error) {
-    expansion_.visit(at);
-    expansion_.bound_errors(at, kEpsilon);
-    return polynomial_error > 8 * error_of(event).lane(lane);
-  }
-
-  Polynomial polynomial_of(int event, int lane) const {
-    Polynomial g;
-    g.degree = expansion_.rule.order;
-    for (int k = 0; k <= g.degree; ++k) g.c[k] = series_of(event)[k].lane(lane);
-    return g;
-  }
-
   // Gives tau; or where the step must end instead, and then its hits count for nothing.
   [[gnu::noinline]] double search_lane(int event, int lane, double tau, double shortest,
                                        bool last) {
     Watch& watch = watches_[event];
-    const Polynomial g = polynomial_of(event, lane);
+    Surface<V> surface(expansion_, expansion_.tape.events[event], lane, shortest);
+    const Polynomial& g = surface.g;
     const auto report = [&](double at, double towards) {
       const double direction = towards * std::copysign(1.0, expansion_.unit.lane(lane));
       const int wanted = rules_[event].direction;
-      if (wanted == 0 || wanted == direction) hits[lane].push_back({at, event});
+      const bool counts = wanted == 0 || wanted == direction;
+      if (counts || has_actions_) hits[lane].push_back({at, event, towards, counts});
     };
-    const auto is_doubtful = [&](double at, double value, double size) {
-      const double error = kEpsilon * size + g.tail(at);
-      return std::abs(value) < 16 * error && at > shortest && is_blurred(event, lane, at, error);
-    };
-    const auto size_at = [&](double at) { return std::abs(g.c[0]) + g.reach(at); };
-    constexpr double kShortOf = 15.0 / 16;
+    if (surface.size_at(tau) < 0x1p-1010) return tau;  // g has underflowed, and its sign is noise
 
     double ends[kMaxOrder + 1];
     const int pieces = g.monotonic_pieces(tau, ends);
     double side = watch.side.lane(lane), left = 0;
     double touch = -1;  // where g turned within rounding of zero: a multiple root
     for (int i = 0; i < pieces; ++i) {
-      const double right = ends[i], value = g.at(right).value, size = size_at(right);
-      if (is_doubtful(right, value, size)) return kShortOf * right;
+      const double right = ends[i], value = g.at(right).value, size = surface.size_at(right);
+      if (surface.is_doubtful(right, value, size)) return surface.kShortOf * right;
       const bool at_end = i == pieces - 1;
       const double noise = side == 0             ? watch.root_noise.lane(lane)
                            : at_end && touch < 0 ? watch.end_noise.lane(lane)
                                                  : kEpsilon * size;
       if (value == 0 || std::abs(value) <= noise) {
         // An exact zero at a joint is left to the next step, which knows where g goes.
-        if (side != 0 && touch < 0 && (last || !at_end)) touch = right;
+        if (side != 0 && touch < 0 && (!at_end || (last && surface.arrives(right, noise))))
+          touch = right;
         continue;
       }
       const double sign = std::copysign(1.0, value);
+      if (side == 0 && value * watch.came_from.lane(lane) < -1024 * noise)
+        endless |= std::uint64_t{1} << lane;
       if (touch >= 0) {
         report(touch, sign == side ? 0 : sign);
       } else if (side == -sign) {
         const double root = g.root_between(left, right, sign);
-        const bool is_flat = 32 * std::abs(g.at(root).slope) * root < size_at(root);
-        if (is_flat && is_doubtful(root, 0, size_at(root))) return kShortOf * root;
+        if (surface.is_doubtful_root(root)) return surface.kShortOf * root;
         report(root, sign);
       }
       side = sign;
@@ -197,7 +208,8 @@ class EventTracker {
     if (touch >= 0) {
       report(touch, touch == tau ? -side : 0);
       side = 0;
-      watch.root_noise.set_lane(lane, kEpsilon * size_at(tau));
+      watch.came_from.set_lane(lane, 0);
+      watch.root_noise.set_lane(lane, kEpsilon * surface.size_at(tau));
     }
     watch.side.set_lane(lane, side);
     return tau;
@@ -211,17 +223,38 @@ class EventTracker {
     std::sort(found.begin(), found.end(), [](const Hit& a, const Hit& b) {
       return a.tau < b.tau || (a.tau == b.tau && a.event < b.event);
     });
-    const auto stop = std::find_if(found.begin(), found.end(),
-                                   [&](const Hit& hit) { return rules_[hit.event].terminal; });
-    if (stop == found.end()) return;
-    const double end = stop->tau;
+    stopped_by[lane] = -1, acts[lane] = false;
+    double end = kInfinity;
+    for (const Hit& hit : found) {
+      if (!hit.counts || hit.tau > end) continue;
+      const EventRule& rule = rules_[hit.event];
+      V& count = watches_[hit.event].count;
+      count.set_lane(lane, count.lane(lane) + 1);
+      if (count.lane(lane) == rule.terminal && stopped_by[lane] < 0) stopped_by[lane] = hit.event;
+      acts[lane] |= rule.acts();
+      if (acts[lane] || stopped_by[lane] >= 0) end = hit.tau;
+    }
     std::erase_if(found, [&](const Hit& hit) { return hit.tau > end; });
+    if (acts[lane]) go_back_to_action(lane);
+    std::erase_if(found, [](const Hit& hit) { return !hit.counts; });
+  }
+
+  // The search went on to the end of a step that an action now cuts short.
+  void go_back_to_action(int lane) {
+    for (Watch& watch : watches_) watch.side.set_lane(lane, watch.side_before.lane(lane));
+    for (const Hit& hit : hits[lane]) {
+      Watch& watch = watches_[hit.event];
+      const bool lands = hit.counts && rules_[hit.event].acts();
+      if (lands || hit.towards != 0) watch.side.set_lane(lane, lands ? 0 : hit.towards);
+      watch.came_from.set_lane(lane, lands ? -hit.towards : 0);
+    }
   }
 
   // At a loose tolerance, the root of g's polynomial is not quite a root of g along the state's.
   // Newton's method on the latter makes the reported state satisfy g = 0 to rounding.
   void polish(Hit& hit, int lane, double step) {
-    const double slope = polynomial_of(hit.event, lane).at(hit.tau).slope;
+    const double slope =
+        Surface<V>(expansion_, expansion_.tape.events[hit.event], lane, 0).g.at(hit.tau).slope;
     double allowed = 0.01 * step;
     for (int pass = 0; pass < 12; ++pass) {
       expansion_.visit(hit.tau);
@@ -237,6 +270,7 @@ class EventTracker {
   const std::vector<EventRule>& rules_;
   Expansion<V>& expansion_;
   std::vector<Watch> watches_;
+  const bool has_actions_;
 };
 
 }  // namespace apsides::APSIDES_ISA

@@ -31,14 +31,20 @@ class Expansion {
     };
     for (const Instruction& step : tape.values) watch(step.a), watch(step.b), watch(step.base);
     for (const int slot : tape.events) watch(slot);
+    for (const int slot : tape.events) surfaces_.push_back({slot, slot});
+    for (const Switch& s : tape.switches) {
+      if (s.moves) surfaces_.push_back({s.argument, s.cell});
+    }
   }
 
   const Tape& tape;
   const StepRule rule;
   const double tolerance;
   Compensated<V> time{0.0, 0.0};  // at the start of the step
+  V jacobian_floor = 0.0;         // a time; on a shorter step the Jacobian's series is not checked
   V unit = 1.0;                   // negative when time runs backward
   TapeValues<V> point;            // at the last tau visited
+  Mask frozen = no_lanes<V>();    // on this step: see TapeSeries
 
   const Series<V>& series(int slot) const { return series_.slots()[slot]; }
   const V& low(int component) const { return low_[component]; }
@@ -53,10 +59,45 @@ class Expansion {
     for (int i = 0; i < tape.parameters; ++i) {
       point.values[tape.parameter_slot(i)].set_lane(lane, parameters[i]);
     }
+    for (const Switch& s : tape.switches) point.values[s.last_argument].set_lane(lane, kNaN);
+    unsettled_.set_lane(lane, 1);
     time.high.set_lane(lane, t);
     time.low.set_lane(lane, 0);
     const OneLane length = power_of_two_below(OneLane(std::max(std::abs(span), 0x1p-990)));
     unit.set_lane(lane, std::copysign(length.value, span));
+  }
+
+  // An action's result. A component that it leaves alone keeps its compensation.
+  void replace(int component, const V& value, const Mask& lanes) {
+    V& start = state_series()[component][0];
+    low_[component] = select(lanes & (value != start), 0.0, low_[component]);
+    start = select(lanes, value, start);
+  }
+
+  // After a jump, the switches must follow their arguments.
+  void unsettle(const Mask& lanes) { unsettled_ = select(lanes, 1.0, unsettled_); }
+
+  APSIDES_INLINE void evaluate_start() {
+    visit_start();
+    if (!tape.switches.empty() && any(unsettled_ > 0.0)) return settle();
+    point.evaluate(point.in_use);
+  }
+
+  // Runs another tape, of the same inputs, at the point last visited.
+  void evaluate_beside(TapeValues<V>& other) const {
+    std::copy_n(point.values.begin(), tape.first_free_slot(), other.values.begin());
+    other.evaluate_afresh();
+  }
+
+  // The state's derivative at the point last visited, which is at tau.
+  void flow_at(const V& tau, V* flow) {
+    if (fused_) {
+      rates(&series(0), tape.dim, rule.order, tau, flow);
+    } else {
+      point.evaluate(point.in_use);
+    }
+    for (int i = 0; i < tape.dim; ++i)
+      flow[i] = fused_ ? flow[i] / unit : point.values[tape.derivatives[i]];
   }
 
   // Only with `whole` is every order of the state sure to be in series().
@@ -66,15 +107,15 @@ class Expansion {
       copy_from_fused(whole);
       if (tape.events.empty()) return;
     }
-    visit_start();
-    point.evaluate();
-    // Events need the last order of the slots that they read; the equations do not.
-    const int last = rule.order - (tape.events.empty() ? 1 : 0);
+    evaluate_start();
+    // Surfaces need the last order of the slots that they read; the equations do not.
+    const int last = rule.order - (surfaces_.empty() ? 1 : 0);
     series_.expand(point.values, unit, rule.order, last);
-    if (any(point.widened)) [[unlikely]] {
-      if (!wide_series_) wide_series_ = std::make_unique<WideSeries<V>>(tape);
-      wide_series_->expand(point, unit, rule.order, last, series_.slots());
+    const Mask was_frozen = std::exchange(frozen, no_lanes<V>());
+    if (any(point.unusual)) [[unlikely]] {
+      expand_unusual(last, was_frozen);
     }
+    unsettled_ = 0.0;
   }
 
   std::vector<JacobianTerm> jacobian_terms() const {
@@ -100,10 +141,13 @@ class Expansion {
         resolved = min(resolved, rule.log2_radius(series(i)));
       }
     }
-    for (const int slot : tape.events) {
+    for (const auto [slot, user] : surfaces_) {
+      const Mask& in_force = point.in_force(user);
+      if (!any(in_force)) continue;
       const V step = rule.log2_step<1, 4>(&series(slot));
-      accurate = select(step > kLog2Broken, accurate, step);
-      resolved = min(resolved, min(step, rule.log2_radius(series(slot))));
+      accurate = select((step > kLog2Broken) | !in_force, accurate, step);
+      resolved =
+          select(in_force, min(resolved, min(step, rule.log2_radius(series(slot)))), resolved);
     }
     return min(accurate, max(resolved, log2_floor));
   }
@@ -128,12 +172,12 @@ class Expansion {
 
   // Evaluates the tape at the visited point, with errors: the state's are `relative` times its
   // size over a step of length tau.
-  void bound_errors(const V& tau, double relative) {
+  void bound_errors(const V& tau, double relative, const Mask& lenient = no_lanes<V>()) {
     for (int i = 0; i < tape.dim; ++i) {
       point.errors[i] = relative * (abs(series(i)[0]) + reach(series(i), rule.order, tau));
     }
     point.errors[tape.time_slot()] = kEpsilon * abs(point.values[tape.time_slot()]);
-    point.evaluate_with_errors();
+    point.evaluate_with_errors(lenient);
   }
 
   // The lanes where the series fail the equations or the event functions at tau. Vanishing last
@@ -167,6 +211,31 @@ class Expansion {
     bool is_watched;  // by an event
   };
 
+  // An event's function, or a switch's argument with the slot of its cell.
+  struct Watched {
+    int slot, user;
+  };
+
+  [[gnu::noinline]] void settle() {
+    point.settle(unsettled_ > 0.0, point.in_use);
+    unsettled_ = -abs(unsettled_);
+    if (std::exchange(branchings_, point.branchings) != point.branchings)
+      series_.keep_only([&](int slot) { return any(point.in_force(slot)); });
+  }
+
+  [[gnu::noinline]] void expand_unusual(int last, Mask was_frozen) {
+    // A root is at its zero only at a start or a jump, or after a step that has not left it.
+    const Mask suspect = point.unusual & ((unsettled_ != 0.0) | was_frozen);
+    if (any(suspect)) {
+      frozen = suspect & !point.widened &
+               series_.has_root_near_zero([&](int slot) { return point.in_force(slot); });
+      if (any(frozen)) series_.expand(point.values, unit, rule.order, last, frozen);
+    }
+    if (!any(point.widened)) return;
+    if (!wide_series_) wide_series_ = std::make_unique<WideSeries<V>>(tape);
+    wide_series_->expand(point, unit, rule.order, last, series_.slots());
+  }
+
   Series<V>* state_series() { return series_.slots(); }
 
   // The step rule reads only the first order and the last two.
@@ -191,29 +260,36 @@ class Expansion {
     const auto check = [&](const V& defect, const V& size, const V& weight, int slot) {
       V allowed = mul_add(tolerance, size, kSmallestNormal);
       if constexpr (with_errors) allowed = mul_add(weight, point.errors[slot], allowed);
-      result = result | !is_finite(defect) | (abs(defect) > 16.0 * allowed);
+      return (abs(defect) > 16.0 * allowed) | !is_finite(defect);
     };
     for (int i = 0; i < std::ssize(tape.derivatives); ++i) {
       const int slot = tape.derivatives[i];
       const V size = abs(series(i)[0]) + tau * (abs(slopes_[i]) + abs(rates_[i]));
-      check(tau * mul_add(unit, point.values[slot], -rates_[i]), size, tau * abs(unit), slot);
+      result = result | check(tau * mul_add(unit, point.values[slot], -rates_[i]), size,
+                              tau * abs(unit), slot);
     }
-    for (const int slot : tape.events) {
+    for (const auto [slot, user] : surfaces_) {
+      if (!any(point.in_force(user))) continue;
       const Series<V>& g = series(slot);
       V slope;
       mean_slopes<1>(&g, rule.order, tau, &slope);
-      check(point.values[slot] - mul_add(tau, slope, g[0]), abs(g[0]) + reach(g, rule.order, tau),
-            1.0, slot);
+      const V defect = point.values[slot] - mul_add(tau, slope, g[0]);
+      result = result | (point.in_force(user) &
+                         check(defect, abs(g[0]) + reach(g, rule.order, tau), 1.0, slot));
     }
     // A Jacobian's series stops an order sooner and converges more slowly, so only a gross
-    // mismatch counts.
+    // mismatch counts. At a root's zero it has no series, or no value.
+    if (tape.jacobian.empty()) return result;
+    const Mask regular = (tau * abs(unit) > jacobian_floor) & !frozen;
     for (const JacobianTerm& term : tape.jacobian) {
       if (term.constant) continue;
       const Series<V>& a = series(term.slot);
       V slope;
       mean_slopes<1>(&a, rule.order - 1, tau, &slope);
       const V size = abs(a[0]) + reach(a, rule.order - 1, tau);
-      check(point.values[term.slot] - mul_add(tau, slope, a[0]), 0x1p12 * size, 1.0, term.slot);
+      const V defect = point.values[term.slot] - mul_add(tau, slope, a[0]);
+      result =
+          result | (regular & is_finite(defect) & check(defect, 0x1p12 * size, 1.0, term.slot));
     }
     return result;
   }
@@ -223,6 +299,9 @@ class Expansion {
   std::unique_ptr<FusedRecurrence<V>> fused_;
   std::vector<Source> sources_;  // of each component, if the recurrence is fused
   std::vector<V> low_, slopes_, rates_;
+  std::vector<Watched> surfaces_;
+  V unsettled_ = 0.0;  // 1 after a jump, and -1 once the switches have followed it
+  int branchings_ = 0;
 };
 
 }  // namespace apsides::APSIDES_ISA

@@ -5,7 +5,7 @@
 // here approaches such a place in steps that shrink with the distance, until the step rule sees it.
 #pragma once
 
-#include "apsides/tracing/series.hpp"
+#include "apsides/integrator/expansion.hpp"
 
 namespace apsides::APSIDES_ISA {
 
@@ -14,12 +14,15 @@ class Guards {
  public:
   using Mask = MaskOf<V>;
 
-  // The slots' series are known up to `order`.
-  Guards(const Tape& tape, const Series<V>* slots, int order, double tolerance)
-      : slots_(slots), order_(order), none_(tape.one_slot()), tolerance_(tolerance) {
+  explicit Guards(const Expansion<V>& expansion)
+      : expansion_(expansion),
+        slots_(&expansion.series(0)),
+        order_(expansion.rule.order - 1),
+        none_(expansion.tape.one_slot()),
+        tolerance_(expansion.tolerance) {
     // At machine precision an offset is already as exact as the state that it is taken from.
-    for (const Guard& guard : tape.guards) {
-      if (guard.kind != GuardKind::offset || tolerance > 16 * kEpsilon) guards_.push_back(guard);
+    for (const Guard& guard : expansion.tape.guards) {
+      if (guard.kind != GuardKind::offset || tolerance_ > 16 * kEpsilon) guards_.push_back(guard);
     }
   }
 
@@ -27,22 +30,25 @@ class Guards {
   // zero of a divisor, as under the root in |v| v, could not be passed.
   V shortened(V tau, const V& shortest, const Mask& moving) const {
     for (const Guard& guard : guards_) {
+      const Mask lanes = moving & applies(guard);
+      if (!any(lanes)) continue;
       const V least = floor_of(guard) * shortest;
-      for (Mask too_long; any(too_long = moving & is_too_long(guard, tau) & (tau > least));)
+      for (Mask too_long; any(too_long = lanes & is_too_long(guard, tau) & (tau > least));)
         tau = select(too_long, 0.75 * tau, tau);
     }
     return tau;
   }
 
   // Where the slots' true values at a step's end belie their series, as that of 1 + t^400 at t = 0.
-  Mask overrun(const std::vector<V>& values, const V& tau, const V& shortest) const {
+  Mask overrun(const V& tau, const V& shortest) const {
     Mask result = no_lanes<V>();
     for (const Guard& guard : guards_) {
-      const V start = slots_[guard.slot][0], end = values[guard.slot];
-      if (guard.kind == GuardKind::exponent)
-        result = result | (abs(end - start) > 8.0 + abs(start));
-      if (guard.kind == GuardKind::divisor)
-        result = result | (end * times_sign(0.25, start) > abs(start));
+      const V start = slots_[guard.slot][0], end = expansion_.point.values[guard.slot];
+      if (guard.kind == GuardKind::exponent) {
+        result = result | (applies(guard) & (abs(end - start) > 8.0 + abs(start)));
+      } else if (guard.kind <= GuardKind::root) {
+        result = result | (applies(guard) & (end * times_sign(0.25, start) > abs(start)));
+      }
     }
     return result & (tau > kDivisorFloor * shortest);
   }
@@ -50,7 +56,14 @@ class Guards {
  private:
   static constexpr double kDivisorFloor = 4096;
   static double floor_of(const Guard& guard) {
-    return guard.kind == GuardKind::divisor ? kDivisorFloor : 16;
+    return guard.kind == GuardKind::divisor || guard.kind == GuardKind::root ? kDivisorFloor : 16;
+  }
+
+  APSIDES_INLINE Mask applies(const Guard& guard) const {
+    const bool has_owner = guard.other != none_ && guard.kind != GuardKind::offset;
+    const Mask& in_force = expansion_.point.in_force(has_owner ? guard.other : guard.slot);
+    if (guard.kind != GuardKind::root) return in_force;
+    return in_force & (slots_[guard.slot][0] != 0.0) & !expansion_.frozen;
   }
 
   // The sizes of a series' first three terms at tau, and the sum of those of the rest.
@@ -91,11 +104,17 @@ class Guards {
         const Mask smooth = tail_of(quotient, tau) < 0x1p-10 * terms_of(quotient, tau).head();
         return near & !(smooth & (s[0] * s[1] < 0.0) & (2.0 * (bend + rest) < slope));
       }
+      case GuardKind::root:  // as a divisor, but a switch may wait at its simple zero
+        return (slope + bend + rest > guard.share * value) &
+               !((s[0] * s[1] < 0.0) & (2.0 * (bend + rest) < slope));
       case GuardKind::exponent:  // below `share` the function still varies, and a turn is a peak
         return (slope + bend + rest > max(4.0, 0.5 * value)) |
                ((value < guard.share) & (bend + rest > max(2.0, 0.25 * slope)));
       case GuardKind::factor: {  // of a high power, which peaks where the factor's size does
-        const Mask hollow = s[0] * s[2] >= 0.0;
+        // It bends away from zero, and has no pair of roots with a peak between.
+        const V sign = times_sign(1.0, s[2]);
+        const Mask hollow = (s[0] * sign >= 0.0) &
+                            ((s[1] * sign >= 0.0) | (slope <= 3.0 * sqrt(value) * sqrt(bend)));
         const V straight = value + slope + select(hollow, bend, 0.0);
         return (rest + select(hollow, 0.0, bend) > guard.share * straight) & (straight > 0.0);
       }
@@ -108,6 +127,7 @@ class Guards {
     return (tail_of(s, tau) > allowed) & (allowed > 0.0);
   }
 
+  const Expansion<V>& expansion_;
   std::vector<Guard> guards_;
   const Series<V>* const slots_;
   const int order_, none_;

@@ -4,6 +4,7 @@
 #include <atomic>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "apsides/integrator/records.hpp"
@@ -11,15 +12,27 @@
 
 namespace apsides {
 
-enum class Status : std::int8_t { done, event, max_steps, singular, invalid, stalled };
+enum class Status : std::int8_t {
+  done,
+  event,
+  max_steps,
+  singular,
+  invalid,
+  stalled,
+  sliding,
+  zeno
+};
 
 // Where the Taylor coefficients of the state come from.
 enum class Recurrence { tape, rotating, nbody };
 
 struct EventRule {
   int direction;
-  bool terminal;
-  int remark;  // bits to set for a row that starts beyond the root, in `direction`
+  double terminal;  // the hit that ends the trajectory, from 1; or 0 for none
+  int remark;       // bits to set for a row that starts beyond the root, in `direction`
+  int action;       // among the program's, or -1
+
+  bool acts() const { return action >= 0; }
 };
 
 // Numbers for each row; a stride of zero shares them among all rows.
@@ -40,6 +53,10 @@ struct Program {
   std::vector<EventRule> events;
   // Of a state's largest component. Outside these, forces or event functions could underflow.
   double smallest_start, largest_state;
+  std::vector<Tape> actions;  // the "derivatives" of each are the state to go on from
+  // Of the state's derivatives: none, its own number, or that and the parameters'.
+  int columns;
+  std::optional<Tape> surfaces;  // with columns: the gradients of the events, then the switches
 };
 
 struct Problem {
@@ -60,17 +77,22 @@ struct Problem {
   std::int32_t* stopped_by;
   std::int8_t* remarks;
   double* sample_states;
-  double* transition;  // null unless wanted
+  double *transition, *sensitivity, *sample_sensitivities;  // each null unless wanted
 
   // Trajectories finished, with fractions for those under way.
   mutable std::atomic<double> progress{0};
   mutable std::atomic<std::size_t> recorded_bytes{0};
   mutable std::atomic<std::int64_t> slow_row{-1};  // one that crawls on; see pace.hpp
+
+  // The time, the state, and perhaps the derivatives of the state and of the time.
+  std::ptrdiff_t hit_width() const {
+    return (1 + program.tape.dim) * (1 + (sensitivity ? program.columns : 0));
+  }
 };
 
 // What one thread recorded.
 struct Recordings {
-  std::vector<Records> hits;  // for each event: the time, then the state
+  std::vector<Records> hits;  // for each event
   Records steps;              // for dense output
 };
 

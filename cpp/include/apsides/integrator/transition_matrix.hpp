@@ -102,10 +102,23 @@ class TransitionMatrix {
     }
   }
 
-  void write(double* matrix) const {
+  // The first rows and columns at tau, from the terms up to `order`.
+  void write(double* matrix, int rows, int columns, double tau, int order) const {
+    for (int first = 0; first < columns; first += kWidth) {
+      for (int i = 0; i < rows; ++i) {
+        const Series<Native>& entry = entries_[first / kWidth * height_ + i];
+        Native sum = entry[order];
+        for (int k = order - 1; k >= 0; --k) sum = mul_add(sum, tau, entry[k]);
+        for (int j = first; j < std::min(first + kWidth, columns); ++j)
+          matrix[i * columns + j] = sum.lane(j - first);
+      }
+    }
+  }
+
+  void read(const double* matrix) {
     for (int i = 0; i < dim_; ++i) {
       for (int j = 0; j < dim_; ++j)
-        *matrix++ = entries_[j / kWidth * height_ + i][0].lane(j % kWidth);
+        entries_[j / kWidth * height_ + i][0].set_lane(j % kWidth, *matrix++);
     }
   }
 

@@ -19,16 +19,33 @@ enum class Op : std::int32_t {
   square,    // base + c a a
   quotient,  // a / b
   power,     // a^c
-  chain,     // base + c times the integral of b da; the series of every function below
+  select,    // a where base is not zero, else b
+  chain,     // base + c times the integral of b da; the series of every function from exp on
+  cell,      // of a, among the knots of table c: see Switch
+  lookup,    // entry a of table c
   exp, expm1, log, log1p, cbrt, sin, cos, tan, arcsin, arccos, arctan, arctan2,
-  sinh, cosh, tanh, arcsinh, arccosh, arctanh,
+  sinh, cosh, tanh, arcsinh, arccosh, arctanh, eccentric_anomaly, hyperbolic_anomaly,
 };
 // clang-format on
+
+constexpr bool is_discrete(Op op) { return op == Op::select || op == Op::cell || op == Op::lookup; }
+constexpr bool takes_two(Op op) {
+  return op == Op::quotient || op == Op::arctan2 || op >= Op::eccentric_anomaly;
+}
 
 struct Instruction {
   Op op;
   std::int32_t out, a, b, base;
   double c;
+  bool has_edge = false;  // of its domain, at which it is finite or its integral is
+};
+
+// The slots of an Op::cell. Its result is the cell held, until the integrator changes that, or
+// the argument jumps from its last value.
+struct Switch {
+  std::int32_t cell, argument, last_argument, held;
+  double knots;
+  bool moves;  // whether the argument changes within a step
 };
 
 // A term of the Jacobian of the equations: d(derivative `row`)/d(state `column`) holds c * slot.
@@ -40,11 +57,14 @@ struct JacobianTerm {
 
 // A slot whose series may hide a pulse or a small body from the state's. Python chooses them
 // (apsides/tracing/guards.py), and integrator/guards.hpp has each kind's limit on the step.
-enum class GuardKind : std::int32_t { exponent, divisor, factor, quotient, offset };
+enum class GuardKind : std::int32_t { exponent, divisor, root, factor, quotient, offset };
 struct Guard {
   GuardKind kind;
   std::int32_t slot, other;
   double share;
+
+  // Whether `other` is the function that is guarded, which need not read `slot` itself.
+  bool serves_other() const { return kind == GuardKind::exponent || kind == GuardKind::factor; }
 };
 
 // weights[k][j] = (c (k - j) - j) / k, for the series of a^c.
@@ -52,14 +72,21 @@ using PowerWeights = std::array<std::array<double, kMaxOrder>, kMaxOrder + 1>;
 
 struct Tape {
   int dim = 0, parameters = 0, slots = 0;
-  std::vector<Instruction> values;  // order zero
-  std::vector<Instruction> series;  // each higher order; a power's b numbers its weights
-  std::vector<PowerWeights> power_weights;
+  std::vector<Instruction> values;        // order zero
+  std::vector<Instruction> series;        // each higher order; a power's b numbers its weights
   std::vector<std::int32_t> derivatives;  // none where a fused recurrence supplies them
   std::vector<std::int32_t> events;
-  std::vector<JacobianTerm> jacobian;  // sorted by row
+  std::vector<JacobianTerm> jacobian;   // sorted by row
+  std::vector<JacobianTerm> gradients;  // likewise; the columns are the state, the parameters, t
+  std::vector<double> tables;           // each is its length, then its entries
   std::vector<Guard> guards;
   bool verify_steps = false, reads_time = false;
+
+  // Worked out from the above.
+  std::vector<PowerWeights> power_weights{};
+  std::vector<Switch> switches{};
+  bool needs_care = false;  // it has switches, or functions that soon underflow
+  std::vector<std::int32_t> outputs{}, conditions{};  // the latter of each Op::select
 
   // The state comes first, then these, then the results of instructions.
   int time_slot() const { return dim; }

@@ -1,6 +1,7 @@
 // The values of a tape's nonlinear operations. Outside its domain a function gives NaN.
 #pragma once
 
+#include "apsides/kepler/hyperbolic.hpp"
 #include "apsides/simd/circular.hpp"
 #include "apsides/simd/exponential.hpp"
 #include "apsides/tracing/tape.hpp"
@@ -63,6 +64,23 @@ template <class V>
   return op == Op::arctanh ? times_sign(0.5 * result, a) : result;
 }
 
+// The elliptic solver packs two registers into one of floats.
+[[gnu::noinline]] inline Native kepler_value(Op op, Native mean_anomaly, Native e) {
+  const auto valid =
+      is_finite(mean_anomaly) &
+      (op == Op::eccentric_anomaly ? (e >= 0.0) & (e <= 1.0) : (e >= 1.0) & is_finite(e));
+  mean_anomaly = select(valid, mean_anomaly, 1.0), e = select(valid, e, 1.0);
+  using Two = Pair<Native>;
+  return select(valid,
+                op == Op::eccentric_anomaly
+                    ? eccentric_anomaly(Two(mean_anomaly, mean_anomaly), Two(e, e)).low
+                    : hyperbolic_anomaly(mean_anomaly, e),
+                kNaN);
+}
+inline OneLane kepler_value(Op op, OneLane mean_anomaly, OneLane e) {
+  return kepler_value(op, Native(mean_anomaly.value), Native(e.value)).lane(0);
+}
+
 template <class V>
 APSIDES_INLINE V nonlinear_value(const Instruction& step, const V& a, const V& b) {
   switch (step.op) {
@@ -79,6 +97,8 @@ APSIDES_INLINE V nonlinear_value(const Instruction& step, const V& a, const V& b
     case Op::arcsinh:
     case Op::arccosh:
     case Op::arctanh: return logarithmic_value(step.op, a);
+    case Op::eccentric_anomaly:
+    case Op::hyperbolic_anomaly: return kepler_value(step.op, a, b);
     default: return circular_value(step.op, a, b);
   }
 }

@@ -20,7 +20,9 @@ class TapeSeries {
       program_.push_back({step.op, step.c, &slots_[step.out], &slots_[step.a],
                           is_power ? nullptr : &slots_[step.b], &slots_[step.base],
                           is_power ? &tape.power_weights[step.b] : nullptr, 0.0});
+      if (step.has_edge) roots_.push_back(&step);
     }
+    whole_program_ = program_;
     for (const int slot : tape.derivatives) derivatives_.push_back(&slots_[slot]);
     is_polynomial_of_known_series_ =
         derivatives_.empty() && std::all_of(program_.begin(), program_.end(),
@@ -30,9 +32,37 @@ class TapeSeries {
   Series<V>* slots() { return slots_.data(); }
   const Series<V>* slots() const { return slots_.data(); }
 
+  // From here on, runs only the instructions whose slots `is_needed`.
+  template <class Test>
+  void keep_only(Test is_needed) {
+    program_.clear();
+    for (const Step& step : whole_program_) {
+      if (is_needed(static_cast<int>(step.out - slots_.data()))) program_.push_back(step);
+    }
+  }
+
+  // A root has no series at a zero of its base, or none that reaches any way from one. It is then
+  // frozen: held constant, for a step that must be short enough to bear that.
+  static MaskOf<V> is_near_zero(const Series<V>& base) {
+    return (base[0] <= 0.0) | (base[0] < 0x1p-12 * (abs(base[1]) + abs(base[2])));
+  }
+  // By the last expansion.
+  template <class Test>
+  MaskOf<V> has_root_near_zero(Test in_force) const {
+    MaskOf<V> found = no_lanes<V>();
+    for (const Instruction* root : roots_) {
+      const Series<V>& base = slots_[root->a];
+      found = found |
+              (in_force(root->out) & is_near_zero(base) & ((base[1] != 0.0) | (base[2] != 0.0)));
+    }
+    return found;
+  }
+
   // Takes order zero from `values`, then fills orders up to `last` of every slot. If the tape
-  // holds the equations, that gives the state's series up to `order`.
-  void expand(const std::vector<V>& values, const V& unit, int order, int last) {
+  // holds the equations, that gives the state's series up to `order`. In the lanes `freezing`,
+  // the last expansion must have been at the same point.
+  void expand(const std::vector<V>& values, const V& unit, int order, int last,
+              const MaskOf<V>& freezing = no_lanes<V>()) {
     for (int slot = 0; slot < tape_.slots; ++slot) slots_[slot][0] = values[slot];
     slots_[tape_.time_slot()][1] = unit;
     if (is_polynomial_of_known_series_) {
@@ -40,7 +70,10 @@ class TapeSeries {
       return;
     }
     for (Step& step : program_) {
-      if (step.op == Op::power) step.inverse = 1.0 / (*step.a)[0];
+      if (step.op == Op::power) {
+        step.inverse = select((*step.a)[0] == 0.0, 0.0, 1.0 / (*step.a)[0]);
+        if (any(freezing) && step.c != std::floor(step.c)) freeze(step, freezing);
+      }
       if (step.op == Op::quotient) step.inverse = 1.0 / (*step.b)[0];
     }
     for_orders<kMaxOrder>(order, [&]<int k>() APSIDES_INLINE_LAMBDA {
@@ -63,6 +96,12 @@ class TapeSeries {
     const PowerWeights* weights;
     V inverse;  // of the divisor, or of the power's base
   };
+
+  [[gnu::noinline]] static void freeze(Step& root, MaskOf<V> lanes) {
+    lanes = lanes & is_near_zero(*root.a);
+    root.inverse = select(lanes, 0.0, root.inverse);
+    if (root.c < 0) (*root.out)[0] = select(lanes, 0.0, (*root.out)[0]);  // some function's slope
+  }
 
   template <int k>
   [[gnu::noinline]] void run_order() {
@@ -115,12 +154,14 @@ class TapeSeries {
     if (step.op == Op::quotient) {
       return step.inverse * (a[k] - sum_products<1, k>(forward(*step.b), backward(out)));
     }
+    if (step.op == Op::select) return select((*step.base)[0] != 0.0, a[k], (*step.b)[k]);
     const auto rate = [&](int j) APSIDES_INLINE_LAMBDA { return (double(j) / k) * a[j]; };
     return added(sum_products<1, k>(rate, backward(*step.b)));
   }
 
   std::vector<Series<V>> slots_;
-  std::vector<Step> program_;
+  std::vector<Step> program_, whole_program_;
+  std::vector<const Instruction*> roots_;
   std::vector<const Series<V>*> derivatives_;
   bool is_polynomial_of_known_series_;
   const Tape& tape_;

@@ -62,6 +62,29 @@ struct Wide {
   }
 };
 
+// So that one formula serves plain lanes and Wide ones.
+template <class V>
+V narrowed(const Wide<V>& x) {
+  return x.narrow();
+}
+template <class V>
+V sign_of(const Wide<V>& x) {
+  return x.mantissa;
+}
+template <int N, class V = Register<double, N>>
+APSIDES_INLINE V narrowed(const Register<double, N>& x) {
+  return x;
+}
+template <int N, class V = Register<double, N>>
+APSIDES_INLINE V sign_of(const Register<double, N>& x) {
+  return x;
+}
+template <int N, class V = Register<double, N>>
+APSIDES_INLINE V either(const RegisterMask<N>& where, const Register<double, N>& yes,
+                        const Like<V>& no) {
+  return select(where, yes, no);
+}
+
 template <class V>
 V nearest_whole(const V& x) {
   return select(abs(x) < 0x1p51, round_to_whole(x), x);
@@ -88,6 +111,7 @@ template <class V>
 [[gnu::noinline]] Wide<V> nonlinear_value(const Instruction& step, const Wide<V>& a,
                                           const Wide<V>& b) {
   if (step.op == Op::quotient) return {a.mantissa / b.mantissa, a.exponent, -b.exponent};
+  if (step.op >= Op::eccentric_anomaly) return kepler_value(step.op, a.narrow(), b.narrow());
   if (step.op == Op::arctan2) {
     const V twos = common_exponent(a, b);
     return circular_value(step.op, a.in_units_of(twos), b.in_units_of(twos));

@@ -54,16 +54,21 @@ class WideSeries {
   };
 
   Tape with_ratios(Tape tape) {
-    const int zero = tape.zero_slot(), one = tape.one_slot(), term = tape.slots++;
+    const int zero = tape.zero_slot(), one = tape.one_slot(), term = tape.slots++,
+              other = tape.slots++;
     const std::vector<Instruction> given = std::exchange(tape.series, {});
     const auto convert = [&](int out, int from, int base, int sign, int a, int b, int over) {
       ratios_.push_back({tape.slots, sign, a, b, over});
       tape.series.push_back({Op::scaled, out, from, tape.slots++, base, 1.0});
     };
     for (const Instruction& step : given) {
-      const auto [op, out, a, b, base, c] = step;
+      const auto [op, out, a, b, base, c, has_edge] = step;
       if (op == Op::power) {
         tape.series.push_back(step);  // its recurrence holds in any units
+      } else if (op == Op::select) {
+        convert(term, a, zero, 1, a, one, out);
+        convert(other, b, zero, 1, b, one, out);
+        tape.series.push_back({op, out, term, other, base, c});
       } else if (op == Op::quotient) {
         convert(term, a, zero, -1, out, b, a);
         tape.series.push_back({op, out, term, b, base, c});

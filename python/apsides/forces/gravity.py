@@ -1,0 +1,76 @@
+"""Gravity beyond that of a point mass. See Montenbruck and Gill 2000, Satellite Orbits, ch. 3."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from .._base.arguments import positive
+from .parts import Accel, array, dot, norm, place, scalar, split, unit, vector
+
+
+def zonal(gm: float, radius: float, j: Any, *, pole: Any = (0, 0, 1)) -> Accel:
+    """The pull of a body's flattening. `j` is J2, or (J2, J3, ...), for this reference `radius`.
+
+    The potential is gm / r times the sum of Jn (radius / r)**n Pn(sin latitude). `pole` is the
+    direction of the body's axis, of any length.
+
+    >>> print(ap.forces.zonal(1, 1, 0.001)(0, [1, 0, 0, 0, 1, 0]) + 0)
+    [-0.0015  0.      0.    ]
+    """
+    gm, radius = scalar("gm", gm), scalar("radius", radius, positive)
+    harmonics, pole = array("j", j), vector("pole", pole)
+    if harmonics.ndim > 1 or not harmonics.size:
+        raise ValueError(f"j must be J2, or a list (J2, J3, ...); got shape {harmonics.shape}")
+    if pole.dtype != object:
+        positive("the length of pole", norm(pole)[0])
+    harmonics, pole = [scalar("j", value) for value in harmonics.flat], unit(pole)
+
+    def zonal(t: Any, state: Any) -> Any:
+        r, _ = split(state)
+        distance = norm(r)
+        sine = dot(r, pole) / distance
+        before, slope = 1.0, 3 * sine  # the derivatives of the Legendre polynomials P1 and P2
+        outward = poleward = 0.0
+        for n, jn in enumerate(harmonics, 2):
+            before, slope = slope, ((2 * n + 1) * sine * slope - (n + 1) * before) / n
+            size = jn * (radius / distance) ** n
+            outward, poleward = outward + size * slope, poleward - size * before
+        return gm / distance**3 * outward * r + gm / distance**2 * poleward * pole
+
+    return zonal
+
+
+def third_body(gm: float, position: Any) -> Accel:
+    """The pull of a distant mass, less its pull on the centre, which is the indirect term.
+
+    `position` is measured from the centre. It is a vector, or a function of t that gives a position
+    or a state: a formula, a spline, a dense `Solution`, or `lambda t: orbit.propagate(t).state`.
+
+    >>> print(ap.forces.third_body(4, [2, 0, 0])(0, [1, 0, 0, 0, 1, 0]))
+    [3. 0. 0.]
+    """
+    gm, position = scalar("gm", gm), place("position", position)
+
+    def third_body(t: Any, state: Any) -> Any:
+        body = position(t)
+        towards = body - split(state)[0]
+        return gm * (towards / norm(towards) ** 3 - body / norm(body) ** 3)
+
+    return third_body
+
+
+def relativity(gm: float, c: float) -> Accel:
+    """General relativity about a point mass, to first post-Newtonian order, in harmonic
+    coordinates. `c` is the speed of light in the model's units.
+
+    >>> print(ap.forces.relativity(1, 100)(0, [1, 0, 0, 0, 1, 0]))
+    [0.0003 0.     0.    ]
+    """
+    gm, c = scalar("gm", gm), scalar("c", c, positive)
+
+    def relativity(t: Any, state: Any) -> Any:
+        r, v = split(state)
+        distance = norm(r)
+        return gm / c**2 / distance**3 * ((4 * gm / distance - dot(v, v)) * r + 4 * dot(r, v) * v)
+
+    return relativity

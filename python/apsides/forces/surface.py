@@ -1,0 +1,84 @@
+"""The forces on a body's surface: air and sunlight. See Montenbruck and Gill 2000, 3.4 and 3.5."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .._base.arguments import not_negative, positive
+from ..tracing.tracer import Tracer
+from .parts import Accel, array, dot, norm, place, scalar, split
+
+
+def drag(density: Any, ballistic: float, *, spin: float = 0) -> Accel:
+    """-density ballistic |v| v / 2, where v is the velocity through the air.
+
+    `density` is a function of the distance from the centre, or a number. `ballistic` is Cd A / m:
+    with `standard_atmosphere`, in km**2 / kg, so 0.01 m**2 / kg is 1e-8. The air turns about +z
+    at the angular velocity `spin`.
+
+    >>> print(ap.forces.drag(lambda distance: 1 / distance, 0.1)(0, [2, 0, 0, 0, 4, 0]) + 0)
+    [ 0.  -0.4  0. ]
+    """
+    ballistic, spin = scalar("ballistic", ballistic), scalar("spin", spin)
+    density = density if callable(density) else scalar("density", density)
+
+    def drag(t: Any, state: Any) -> Any:
+        r, v = split(state)
+        airspeed = v - spin * np.cross([0, 0, 1], r)
+        rho = density(norm(r)[..., 0][()]) if callable(density) else density
+        return -ballistic / 2 * array("density", rho)[..., None] * norm(airspeed) * airspeed
+
+    return drag
+
+
+def radiation(strength: float, sun: Any, *, shadow: Any = None) -> Accel:
+    """The push of sunlight: `strength` over the square of the Sun's distance, away from the Sun.
+
+    `strength` has the units of a gm. It is beta times the Sun's gm, or the acceleration at 1 au
+    times (1 au)**2. `sun` is the Sun's position, or a function of t as for `third_body`.
+    `shadow` is (the central body's radius, the Sun's radius). It dims the light by the part of the
+    Sun's disc that the body covers; with a Sun of radius 0 the shadow is sharp.
+
+    >>> sunlight = ap.forces.radiation(100, [10, 0, 0], shadow=(1, 0.5))
+    >>> print(sunlight(0, [[5, 0, 0, 0, 1, 0], [-2, 0, 0, 0, 1, 0]])[:, 0] + 0)
+    [-4.  0.]
+    """
+    strength, sun = scalar("strength", strength), place("sun", sun)
+    if shadow is not None:
+        if (shadow := array("shadow", shadow)).shape != (2,):
+            raise ValueError(f"shadow must be (the body's radius, the Sun's); got {shadow!r}")
+        shadow = (
+            scalar("the body's radius", shadow[0], positive),
+            scalar("the Sun's radius", shadow[1], not_negative),
+        )
+
+    def radiation(t: Any, state: Any) -> Any:
+        r, _ = split(state)
+        away = r - sun(t)
+        light = 1.0 if shadow is None else _share_of_sun_seen(r, away, *shadow)
+        return light * strength / norm(away) ** 3 * away
+
+    return radiation
+
+
+def _share_of_sun_seen(r: Any, away: Any, body_radius: Any, sun_radius: Any) -> Any:
+    """The Sun and the body are discs of angular radii a and b, with centres c apart."""
+    # The cases are told apart by cosines, since c has a corner where it passes through zero.
+    # `aligned` is cos c and `both` is cos a cos b, each times the two distances.
+    aligned, height = dot(r, away), np.maximum(dot(r, r) - body_radius**2, 0)
+    both = np.sqrt((dot(away, away) - sun_radius**2) * height)
+    is_clear = (aligned <= both - sun_radius * body_radius) | (dot(away, away) <= dot(r, r))
+    is_inside = aligned >= both + sun_radius * body_radius
+    if not isinstance(sun_radius, Tracer) and sun_radius == 0:
+        return np.where(is_clear, 1.0, 0.0)
+    with np.errstate(all="ignore"):  # the cases that do not hold may be NaN
+        a, b = np.arcsin(sun_radius / norm(away)), np.arcsin(np.minimum(body_radius / norm(r), 1))
+        c = np.arccos(aligned / norm(r) / norm(away))
+        x = (c * c + a * a - b * b) / (2 * c)
+        # Rounding may make it negative at an edge. The tape forgives that without a switch.
+        y = np.sqrt(a * a - x * x if x.dtype == object else np.maximum(a * a - x * x, 0))
+        covered = a * a * np.arctan2(y, x) + b * b * np.arctan2(y, c - x) - c * y
+        inside = np.where(b >= a, 0.0, 1 - (b / a) ** 2)
+        return np.where(is_clear, 1.0, np.where(is_inside, inside, 1 - covered / (np.pi * a * a)))
