@@ -261,6 +261,7 @@ class Driver {
       paces_[lane] = {};
       failures_[lane] = Status::singular;
       jumps_.switches.start(lane);
+      check_.start(lane);
       for (V* count : {&last_jump_, &acted_, &idle_actions_}) count->set_lane(lane, 0);
       next_review_.set_lane(lane, std::min(Pace::kFirstReview, problem_.max_steps));
       return;

@@ -23,7 +23,8 @@ class Expansion {
         fused_(std::move(fused)),
         low_(tape.dim, V(0.0)),
         slopes_(tape.dim),
-        rates_(tape.dim) {
+        rates_(tape.dim),
+        checked_at_(tape.dim + 1) {
     for (int i = 0; fused_ && i < tape.dim; ++i)
       sources_.push_back({fused_->coefficients_of(i), false});
     const auto watch = [&](int slot) {
@@ -61,6 +62,7 @@ class Expansion {
     }
     for (const Switch& s : tape.switches) point.values[s.last_argument].set_lane(lane, kNaN);
     unsettled_.set_lane(lane, 1);
+    checked_ = 0;
     time.high.set_lane(lane, t);
     time.low.set_lane(lane, 0);
     const OneLane length = power_of_two_below(OneLane(std::max(std::abs(span), 0x1p-990)));
@@ -80,7 +82,7 @@ class Expansion {
   APSIDES_INLINE void evaluate_start() {
     visit_start();
     if (!tape.switches.empty() && any(unsettled_ > 0.0)) return settle();
-    point.evaluate(point.in_use);
+    if (!is_evaluated()) point.evaluate(point.in_use);
   }
 
   // Runs another tape, of the same inputs, at the point last visited.
@@ -186,6 +188,8 @@ class Expansion {
     visit(tau);
     if (!fused_) rates(&series(0), tape.dim, rule.order, tau, rates_.data());
     point.evaluate();
+    checked_ = any(point.widened) ? 0 : point.evaluations;
+    std::copy_n(point.values.begin(), tape.dim + 1, checked_at_.begin());
     if (!any(among & mismatched<false>(tau))) return no_lanes<V>();
     // Rounding in a sum that cancels may explain the mismatch.
     bound_errors(tau, tolerance);
@@ -215,6 +219,15 @@ class Expansion {
   struct Watched {
     int slot, user;
   };
+
+  // The check at the end of one step has mostly evaluated the start of the next.
+  APSIDES_INLINE bool is_evaluated() const {
+    if (checked_ == 0 || checked_ != point.evaluations) return false;
+    Mask same = point.in_use;
+    for (int i = 0; i < tape.dim + tape.reads_time; ++i)
+      same = same & (point.values[i] == checked_at_[i]);
+    return !any(point.in_use & !same);
+  }
 
   [[gnu::noinline]] void settle() {
     point.settle(unsettled_ > 0.0, point.in_use);
@@ -298,7 +311,8 @@ class Expansion {
   std::unique_ptr<WideSeries<V>> wide_series_;  // made when first needed
   std::unique_ptr<FusedRecurrence<V>> fused_;
   std::vector<Source> sources_;  // of each component, if the recurrence is fused
-  std::vector<V> low_, slopes_, rates_;
+  std::vector<V> low_, slopes_, rates_, checked_at_;
+  std::uint64_t checked_ = 0;  // the number of the evaluation at that point
   std::vector<Watched> surfaces_;
   V unsettled_ = 0.0;  // 1 after a jump, and -1 once the switches have followed it
   int branchings_ = 0;

@@ -14,11 +14,17 @@ class StepCheck {
   StepCheck(Expansion<V>& expansion, SwitchTracker<V>& switches)
       : expansion_(expansion), switches_(switches), guards_(expansion) {}
 
+  void start(int lane) { frozen_time_.set_lane(lane, kInfinity); }
+
   // Shortens tau, and gives the lanes in which it ends on a switch. If the tape has none, the
   // step's end is left visited. `unlimited` lanes had no limit from the step rule.
   APSIDES_INLINE Mask fit(V& tau, const V& to_end, const V& shortest, const Mask& unlimited,
                           const Mask& moving) {
     const V proposed = std::exchange(tau, guards_.shortened(tau, shortest, moving));
+    if (any(expansion_.frozen))
+      tau =
+          select(expansion_.frozen,
+                 min(tau, max(2.0 * frozen_time_ / abs(expansion_.unit), 4096.0 * shortest)), tau);
     const Mask unguarded = unlimited & (tau == proposed);
     if (expansion_.tape.switches.empty()) {
       tau = verified(tau, to_end, shortest, unguarded, moving);
@@ -58,7 +64,11 @@ class StepCheck {
       }
       const Mask wrong = expansion_.contradicted_at(tau, doubtful & (tau > shortest));
       doubtful = wrong | (doubtful & guards_.overrun(tau, shortest));
-      if (!any(doubtful)) return tau;
+      if (!any(doubtful)) {
+        if (any(frozen))
+          frozen_time_ = select(frozen & (tau < goal), tau * abs(expansion_.unit), frozen_time_);
+        return tau;
+      }
       unlimited = doubtful & !frozen;
       tau = select(doubtful, select(frozen, 0.25, 0.5) * tau, tau);
     }
@@ -74,6 +84,7 @@ class StepCheck {
   Expansion<V>& expansion_;
   SwitchTracker<V>& switches_;
   Guards<V> guards_;
+  V frozen_time_ = kInfinity;  // the length of the last frozen step, as a guess at the next
 };
 
 }  // namespace apsides::APSIDES_ISA

@@ -103,7 +103,8 @@ class TapeValues : public SlotValues<V, V> {
   Mask in_use = !no_lanes<V>();  // idle lanes may hold anything
   Mask widened = no_lanes<V>();  // in the last evaluation
   Mask unusual = no_lanes<V>();  // likewise: whether the plain pass would not do
-  int branchings = 0;            // counts the changes of the branches in force
+  std::uint64_t evaluations = 0;
+  int branchings = 0;  // counts the changes of the branches in force
 
   const std::vector<Wide<V>>& wide_values() const { return wide_->values; }
   // The lanes whose results depend on a slot. In the others it may hold anything.
@@ -111,6 +112,7 @@ class TapeValues : public SlotValues<V, V> {
 
   // Each switch stays in its cell.
   APSIDES_INLINE void evaluate(const Mask& lenient = no_lanes<V>()) {
+    ++evaluations;
     unusual = tape_.needs_care ? in_use : evaluate_plainly();
     widened = no_lanes<V>();
     if (any(unusual)) [[unlikely]] {
@@ -153,18 +155,23 @@ class TapeValues : public SlotValues<V, V> {
 
   [[gnu::noinline]] Mask evaluate_plainly() {
     V* const slots = values.data();
-    V total = 0.0, least_divisor = 1.0;
+    V total = 0.0, least = 1.0;
     for (const Instruction& step : tape_.values) {
-      if (step.op == Op::quotient || step.op == Op::power)
-        least_divisor = min(least_divisor, abs(slots[step.op == Op::power ? step.a : step.b]));
-      total = total + abs(slots[step.out] = this->smooth_value(step, slots));
+      if (step.op <= Op::square) [[likely]] {
+        total = total + abs(slots[step.out] = this->smooth_value(step, slots));
+        continue;
+      }
+      const V size = abs(slots[step.out] = this->smooth_value(step, slots));
+      total = total + size;
       // A vast coefficient may make up for a power that underflows.
-      if (step.op == Op::power) least_divisor = min(least_divisor, abs(slots[step.out]));
+      if (step.op == Op::power) least = min(least, min(size, abs(slots[step.a])));
+      if (step.op == Op::quotient) least = min(least, abs(slots[step.b]));
     }
-    return in_use & !((total < kLargest) & (least_divisor > 1 / kLargest));
+    return in_use & !((total < kLargest) & (least > 1 / kLargest));
   }
 
   [[gnu::noinline]] void evaluate_carefully(const Pass pass) {
+    ++evaluations;
     const bool settles = any(pass.settling);
     const std::vector<Instruction>& steps = settles ? tape_.values : live_;
     V* const slots = values.data();
