@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..constants import RADIUS_EARTH
-from ..tracing.tables import tracing_splines
+from ..tracing.splines import tracing_splines
 from .parts import array
 
 # Up to 86 km: the geopotential height in km of each layer's base, and its gradient in K / km.

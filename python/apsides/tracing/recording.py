@@ -13,7 +13,7 @@ from .._base.traced import TraceError
 from . import vocabulary  # noqa: F401 (it gives the tracers their functions)
 from .graph import Graph, Node, Value, constant
 from .refusals import explained
-from .tables import tracing_splines
+from .splines import tracing_splines
 from .tracer import Tracer, Tracers, traced_array, value_in
 
 

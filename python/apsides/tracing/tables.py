@@ -1,11 +1,8 @@
-"""Tables as piecewise polynomials: `np.interp`, and SciPy's splines."""
+"""Tables as piecewise polynomials: `np.interp`, and what it shares with splines."""
 
 from __future__ import annotations
 
-import contextlib
-import sys
-import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -14,11 +11,6 @@ from .._base.arguments import Floats, floats
 from .._base.traced import TraceError
 from .switches import floor, piecewise_polynomial
 from .tracer import TracedArray, Tracer, traced_array
-
-_SPLINES = ("PPoly", "BPoly", "BSpline", "interp1d", "UnivariateSpline")
-_LOCK = threading.Lock()
-_own_calls: dict[type, Any] = {}  # while they are replaced; None for one that is inherited
-_traces = 0
 
 
 def interp(
@@ -49,126 +41,26 @@ def interp(
         slopes = np.where(np.diff(xp) > 0, np.diff(fp) / np.diff(xp), 0.0)
     coefficients = np.array([np.r_[0, slopes, 0], np.r_[ends[0], fp[:-1], ends[1]]], np.float64)
     jumps = ends != [fp[0], fp[-1]] or not np.diff(xp).all()
-    return _each(
+    return for_each(
         x,
         lambda item: np.interp(item, xp, fp, left, right, period),
         lambda item: piecewise_polynomial(
-            _wrapped(item, 0, period), _closed(xp), np.r_[xp[0], xp], [coefficients], jumps=jumps
+            in_period(item, 0, period), closed(xp), np.r_[xp[0], xp], [coefficients], jumps=jumps
         )[0],
     )
 
 
-def _closed(knots: Floats) -> Floats:
+def closed(knots: Floats) -> Floats:
     """The last knot belongs to the last piece."""
     return np.append(knots[:-1], np.nextafter(knots[-1], np.inf))
 
 
-def _wrapped(x: Tracer, first: float, period: float | None) -> Any:
+def in_period(x: Tracer, first: float, period: float | None) -> Any:
     return x if period is None else x - period * floor((x - first) / period, jumps=False)
 
 
-def _each(x: Any, of_number: Callable[[Any], Any], of_tracer: Callable[[Tracer], Any]) -> Any:
+def for_each(x: Any, of_number: Callable[[Any], Any], of_tracer: Callable[[Tracer], Any]) -> Any:
     items = np.asarray(x, dtype=object)
     results = [of_tracer(i) if isinstance(i, Tracer) else of_number(i) for i in items.flat]
     whole = traced_array(results)
     return whole.reshape(items.shape + whole.shape[1:])[()]
-
-
-def _of_spline(spline: Any, x: Any, nu: int = 0, extrapolate: Any = None, **more: Any) -> Any:
-    pieces, outside = _as_pieces(spline, extrapolate, **more)
-    pieces = pieces.derivative(nu) if nu else pieces
-    breaks, shape = pieces.x, pieces.c.shape[2:]
-    if np.iscomplexobj(pieces.c):
-        raise TraceError("cannot trace a spline of complex values")
-    c = pieces.c.reshape(*pieces.c.shape[:2], -1)
-    # Each piece's value at its far end, against the next one's at its start.
-    far = np.polynomial.polynomial.polyval(np.diff(breaks)[:, None], c[::-1], tensor=False)
-    jumps = outside is not None or bool(
-        (abs(far[:-1] - c[-1, 1:]) > 1e-9 * abs(c[-1]).max(0)).any()
-    )
-    origins = breaks[:-1]
-    if breaks[0] > breaks[-1]:
-        breaks, origins, c = breaks[::-1], origins[::-1], c[:, ::-1]
-    c, origins = np.pad(c, [(0, 0), (1, 1), (0, 0)], "edge"), np.pad(origins, 1, "edge")
-    if outside is not None:
-        c[:, [0, -1]] = 0
-        c[-1, 0], c[-1, -1] = (np.broadcast_to(value, shape).ravel() for value in outside)
-    period = breaks[-1] - breaks[0] if pieces.extrapolate == "periodic" else None
-
-    def of_tracer(item: Tracer) -> Any:
-        item, columns = _wrapped(item, breaks[0], period), list(np.moveaxis(c, -1, 0))
-        values = piecewise_polynomial(item, _closed(breaks), origins, columns, jumps=jumps)
-        return traced_array(values).reshape(shape)[()]
-
-    result, rank = _each(x, pieces, of_tracer), np.ndim(x)
-    axis = getattr(spline, "axis", 0)  # where SciPy puts the axes of x
-    return np.moveaxis(result, range(rank), range(axis, axis + rank)) if rank and axis else result
-
-
-def _as_pieces(spline: Any, extrapolate: Any, ext: Any = None) -> tuple[Any, Any]:
-    """A PPoly; and its values below and above its span, unless it extrapolates."""
-    scipy, outside = sys.modules["scipy.interpolate"], None
-    if isinstance(spline, scipy.interp1d):
-        if spline._kind not in ("linear", "spline"):
-            raise TraceError(f"cannot trace interp1d of the kind {spline._kind!r}; use PPoly")
-        if not (spline._extrapolate or spline.bounds_error):
-            fill = spline.fill_value
-            outside = fill if isinstance(fill, tuple) else (fill, fill)
-        degree, extrapolate = (
-            spline._spline.k if spline._kind == "spline" else 1,
-            spline._extrapolate,
-        )
-        spline = scipy.make_interp_spline(spline.x, spline.y, degree, axis=spline.axis)
-    elif isinstance(spline, scipy.UnivariateSpline):
-        mode = (
-            spline.ext
-            if ext is None
-            else {"extrapolate": 0, "zeros": 1, "raise": 2, "const": 3}.get(ext, ext)
-        )
-        extrapolate, ends = mode == 0, spline(spline.get_knots()[[0, -1]])
-        outside, spline = {1: (0, 0), 3: ends}.get(mode), scipy.BSpline(*spline._eval_args)
-    extrapolate = spline.extrapolate if extrapolate is None else extrapolate
-    if isinstance(spline, scipy.BSpline):
-        breaks = np.unique(spline.t[spline.k : len(spline.t) - spline.k])
-        plain = scipy.BSpline(spline.t, spline.c, spline.k)
-        factorials = np.cumprod([1, *range(1, spline.k + 1)])
-        c = np.array([plain(breaks[:-1], n) / factorials[n] for n in range(spline.k, -1, -1)])
-    else:
-        power = (
-            spline if isinstance(spline, scipy.PPoly) else scipy.PPoly.from_bernstein_basis(spline)
-        )
-        breaks, c = power.x, power.c
-    if outside is None and not extrapolate:
-        outside = np.nan, np.nan
-    return scipy.PPoly(c, breaks, extrapolate), outside
-
-
-@contextlib.contextmanager
-def tracing_splines() -> Iterator[None]:
-    """SciPy's splines turn their argument into floats, with no hook. So for the length of a trace
-    their `__call__` is wrapped. A call on numbers, from any thread, goes through unchanged."""
-    global _traces
-    with _LOCK:
-        _traces += 1
-        module = sys.modules.get("scipy.interpolate")
-        for kind in filter(None, (getattr(module, name, None) for name in _SPLINES)):
-            if kind not in _own_calls:
-                _own_calls[kind] = vars(kind).get("__call__")
-                kind.__call__ = _dispatching(kind.__call__)
-    try:
-        yield
-    finally:
-        with _LOCK:
-            _traces -= 1
-            while _own_calls and not _traces:
-                kind, own = _own_calls.popitem()
-                setattr(kind, "__call__", own) if own else delattr(kind, "__call__")
-
-
-def _dispatching(on_numbers: Callable[..., Any]) -> Callable[..., Any]:
-    def call(spline: Any, x: Any, *more: Any, **options: Any) -> Any:
-        items = np.asarray(x)
-        is_traced = items.dtype == object and any(isinstance(item, Tracer) for item in items.flat)
-        return (_of_spline if is_traced else on_numbers)(spline, x, *more, **options)
-
-    return call

@@ -62,8 +62,9 @@ class Sensitivities : public Variations<V> {
     std::ranges::fill(delay, 0.0);
     double rate = 0;
     const auto& terms = problem_.program.surfaces->gradients;
-    for (const JacobianTerm& term :
-         std::ranges::equal_range(terms, surface, {}, &JacobianTerm::row)) {
+    const auto first = std::ranges::lower_bound(terms, surface, {}, &JacobianTerm::row);
+    for (auto next = first; next != terms.end() && next->row == surface; ++next) {
+      const JacobianTerm& term = *next;
       const double slope = term.c * surfaces_->values[term.slot].lane(lane);
       if (is_time(term)) rate += slope;
       if (term.column < dim_) rate += slope * flow_[term.column].lane(lane);
