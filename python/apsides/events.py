@@ -20,7 +20,6 @@ from ._base.arguments import (
     whole_number,
 )
 from .integrator.event import Action, Event, ReadyMade
-from .integrator.solution import Remark
 from .tracing.tracer import Tracers
 
 __all__ = ["apoapsis", "periapsis", "plane", "sphere", "time"]
@@ -121,8 +120,7 @@ def time(t: float, *, terminal: int = False, action: Action = None) -> Event:
     >>> print(ap.integrate(ap.ODE(lambda t, y: [y[1], 0], 2), [0, 0], 2, events=burn).final_state)
     [3. 3.]
     """
-    g = _Time(number("t", t), Remark.NONE if action is None else Remark.UNAPPLIED)
-    return Event(g, terminal=terminal, action=action)
+    return Event(_Time(number("t", t)), terminal=terminal, action=action)
 
 
 def _bodies(body: int | None, relative_to: int | None) -> tuple[int, ...]:
@@ -206,7 +204,6 @@ class _Sphere(_OfBody):
 @dataclass(frozen=True)
 class _Time(ReadyMade):
     t: float
-    remark: Remark = Remark.NONE
     degree = 1
 
     def __repr__(self) -> str:

@@ -257,7 +257,7 @@ def test_an_action_moves_the_switches_and_may_fail():
     with one_warning(r"SINGULAR.*1 of 3"):
         sol = ap.integrate(model, [[5, 0], [0.5, 0], [-1, 0]], 4, events=flip)
     assert sol.final_state[:2, 1].tolist() == [4, -2]
-    assert sol.final_time[2] == 1
+    assert (sol.final_time[2], sol.final_state[2].tolist()) == (1, [-1, -1])
 
 
 def test_ready_made_events_watch_the_bodies_of_a_system():
@@ -284,3 +284,77 @@ def test_drag_from_rest_and_a_contact_force(simd_target):
     lasting = float(2 * 1.25**0.4 * mp.beta(0.4, 0.5) * 0.4)
     assert_allclose(sol.final_state, [8 - lasting, 1], atol=1e-13)
     assert_allclose(sol.final_sensitivity[:, 1], [-(9 - 0.8 * lasting), -1], atol=1e-7)
+
+
+def test_a_dead_band(simd_target):
+    def formula(x, v, t):
+        fall = v + mp.sqrt(v * v + 2 * (x - 0.5))
+        return 0.5 + (v - fall) * (t - fall), v - fall
+
+    model = ap.ODE(lambda t, y: [y[1], -np.sign(y[0] - np.clip(y[0], -0.5, 0.5))], 2)
+    sol = ap.integrate(model, [1, 0.1], 1.8, sensitivity=True)
+    state, slopes = exact(lambda x, v: formula(x, v, mp.mpf(1.8)), 1, 0.1)
+    assert_allclose(np.c_[sol.final_state, sol.final_sensitivity], np.c_[state, slopes], atol=1e-14)
+
+
+@pytest.mark.parametrize("tol", [None, 1e-6])
+@pytest.mark.parametrize("terminal", [False, True])
+def test_an_event_on_a_switch_is_one_hit(simd_target, terminal, tol):
+    mass, flow = np.random.default_rng(0).uniform([600, 0.1], [2000, 3], (200, 2)).T
+    empty = ap.Event(lambda t, y: y[0] - 500, terminal=terminal)
+    for after in 0, 0.3:
+        tank = ap.ODE(lambda t, y, flow, after=after: np.where(y > 500, -flow, -after), 1)
+        hits = ap.integrate(tank, mass[:, None], 1e5, args=(flow,), events=empty, tol=tol).events[0]
+        assert_allclose(hits.time, (mass - 500) / flow, rtol=1e-14)
+
+
+@pytest.mark.parametrize(
+    "g", [lambda x: np.where(x > 0, 1, -1), np.sign, lambda x: np.floor(x) + 0.5]
+)
+def test_a_hit_at_a_jump_moves_with_the_switch(g):
+    wall = ap.Event(lambda t, y: g(y[0]), direction=1, action=lambda t, y: y * [1, -1])
+    sol = ap.integrate(
+        ap.ODE(lambda t, y: [y[1], 0], 2), [-2.5, 1], 5, events=wall, sensitivity=True
+    )
+    assert_allclose(sol.final_sensitivity, [[-1, -5], [0, -1]], atol=1e-14)
+    assert_allclose(sol.events[0].time_sensitivity, [[-1, -2.5]], atol=1e-14)
+
+
+def test_a_burn_timed_by_a_parameter_at_the_start_is_remarked():
+    burn = ap.Event(lambda t, y, when: t - when, direction=1, action=lambda t, y: y + 1)
+    with one_warning(r"scheduled at the start time.*1 of 3"):
+        ap.integrate(ap.ODE(lambda t, y: 0, 1), [0], 3, args=([0, 1, -1],), events=burn)
+
+
+@pytest.mark.parametrize("inc", [0, 0.9])
+def test_a_distance_from_an_axis_may_pass_through_zero(simd_target, inc):
+    def shaded(inside):
+        push = np.array([-6e-9, 0, 0])
+        return ap.PointMass(4e5).perturbed(lambda t, s: np.where((s[0] < 0) & inside(s), 0, push))
+
+    starts = ap.Orbit.from_elements(4e5, a=np.linspace(7000, 9000, 9), e=0, inc=inc).state
+    forms = lambda s: np.hypot(s[1], s[2]) < 6378, lambda s: s[1] ** 2 + s[2] ** 2 < 6378**2
+    assert_allclose(
+        *(ap.integrate(shaded(form), starts, 86400).final_state for form in forms), atol=1e-7
+    )
+
+
+def test_thrust_up_to_an_energy_and_then_a_coast(simd_target):
+    earth = ap.PointMass(1)
+    engine = ap.forces.thrust(
+        lambda t, s: [np.where(earth.energy(s) < -0.3, 0.01, 0), 0, 0], frame="vnb"
+    )
+    starts = np.array([1, 0, 0, 0, 1, 0]) + np.random.default_rng(0).uniform(0, 0.01, (40, 6))
+    assert_allclose(
+        earth.energy(ap.integrate(earth.perturbed(engine), starts, 100).final_state), -0.3, 1e-13
+    )
+
+
+def test_a_root_that_begins_while_the_state_is_zero(simd_target):
+    sol = ap.integrate(ap.ODE(lambda t, y: np.maximum(t, 0) ** 1.5, 1), [0], 1, t0=-1)
+    assert sol.final_state[0] == pytest.approx(0.4, rel=1e-14)
+
+
+def test_megno_takes_a_jump_in_time():
+    model = ap.ODE(lambda t, y: np.where(t > 0, 0.5, 9) * y, 1)
+    assert ap.megno(model, [0], 10) == pytest.approx(2.5)

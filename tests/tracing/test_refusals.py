@@ -39,6 +39,7 @@ REFUSED = {
     "equality": (lambda t, y: 1 if y[0] == 0 else 2, BRANCH),
     "truth": (lambda t, y: y[0] or 1, BRANCH),
     "max": (lambda t, y: max(y[0], 0), BRANCH),
+    "sum of conditions": (lambda t, y: (t > 1) + (t > 2), r"p \| q"),
     "chained": (lambda t, y: np.where(0 < t < 1, 1, 0), BRANCH),
     "plain array": (lambda t, y: np.maximum(np.array([t, y[0]]), 0)[0], "np.stack"),
     "math.sin": (lambda t, y: math.sin(y[0]), FLOAT),

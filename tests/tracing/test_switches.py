@@ -50,6 +50,17 @@ FORMULAS = {
     "arccos": lambda x: np.arccos(np.clip(x - 2, -1, 1)),
     "x log x": lambda x: np.where(x > 1, (x - 1) * np.log(x - 1), 0),
     "bump": lambda x: np.where(abs(x - 2) < 1, np.exp(-1 / (1 - (x - 2) ** 2)), 0),
+    "saturated": lambda x: np.where(np.minimum(x, 1) < 1, 1.0, 0) + 2 * (np.clip(x, 0, 2) >= 2),
+    "dead band": lambda x: np.sign(x - np.clip(x, 0.5, 2)) + np.ceil(np.clip(x, 0, 3)),
+    "plateau": lambda x: np.where(np.interp(x, [0, 1, 2, 3], [0, 1, 1, 0]) >= 1, 1.0, 0),
+    "count": lambda x: np.sum(np.stack([x, 3 - x]) > 1) + np.isclose(x, 2, atol=0.5),
+    "sinc": lambda x: np.sinc(x + 1),
+    "vectorize": lambda x: np.vectorize(lambda u: u * u)(np.stack([x, x]))[0],
+    "previous": interpolate.interp1d(
+        KNOTS + 0.01, VALUES, "previous", bounds_error=False, fill_value=0
+    ),
+    "nearest": interpolate.interp1d(KNOTS, VALUES, "nearest", fill_value="extrapolate"),
+    "steps": lambda x: interpolate.make_interp_spline(KNOTS + 0.01, VALUES, 0)(x),
     "interp": lambda x: np.interp(x, KNOTS, VALUES),
     "interp with ends": lambda x: np.interp(x, KNOTS, VALUES, left=5, right=-5),
     "interp with a step": lambda x: np.interp(x, [0, 1, 1, 2], [0, 1, 3, 2]),

@@ -35,7 +35,7 @@ class ReadyMade(ABC):
 
 
 class Event(Frozen):
-    """The roots of g(t, state), a continuous function written with operators and NumPy functions.
+    """The roots of g(t, state), a function written with operators and NumPy functions.
 
     `direction` keeps only the roots where dg/dt has that sign (0 keeps all), whichever way time
     runs. A `terminal` event ends the trajectory; `terminal=3` does so at its third hit. At each
@@ -101,7 +101,12 @@ class Event(Frozen):
                     "the event's g must change sign, but it is a comparison: for x > 1 write x - 1"
                 )
         action = replayed("action") if "action" in self._counts else None
+        if action and _is_schedule(inputs, root):
+            remark = Remark.UNAPPLIED
         return TracedEvent(root, self.direction, min(self.terminal, 2**62), remark, action)
+
+    def _may_remark(self) -> bool:
+        return "action" in self._counts or (isinstance(self.g, ReadyMade) and bool(self.g.remark))
 
     def _smallest_state(self) -> float:
         """The size of a start state below which g would lose its digits to underflow."""
@@ -139,3 +144,9 @@ class Event(Frozen):
     def __repr__(self) -> str:
         action = ", action=..." * ("action" in self._counts)
         return f"Event({self._name}, direction={self.direction}, terminal={self.terminal}{action})"
+
+
+def _is_schedule(inputs: Inputs, g: Value) -> bool:
+    """Whether g has one root, at a time that does not depend on the state."""
+    of_inputs = [math.inf] * inputs.state.size + [1] + [0] * len(inputs.parameters)
+    return inputs.graph.degrees(of_inputs)[g.node] == 1

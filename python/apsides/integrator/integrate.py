@@ -162,7 +162,7 @@ def integrate(
         solution._set(times=np.broadcast_to(times, (*shape, times.shape[-1])), states=states)
     if hits:
         solution._set(events=tuple(_hits(index, values, state_shape) for index, values in hits))
-        if any(getattr(event.g, "remark", 0) for event in events):
+        if any(event._may_remark() for event in events):
             solution._set(_remarks=remarks)
     if stm:
         solution._set(stm=matrices)

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from .._base.arguments import Floats, common_shape, floats, with_trailing_shape
 from .._base.bad_rows import faults_where, warn_of_faults
 from ..tracing.derivatives import gradients
-from ..tracing.graph import ZERO
+from ..tracing.graph import ZERO, Graph, Value
 from ..tracing.recording import Inputs
 from ..tracing.tracer import Tracer
 from .integrate import as_args, as_model, integrate_quietly
@@ -108,6 +108,17 @@ def _scales(
     return list(np.moveaxis(units, -1, 0))
 
 
+def _jumps_with_state(graph: Graph, flow: Sequence[Value], dim: int) -> bool:
+    """A jump at a fixed time leaves a deviation as it is, and any other does not."""
+    of_state = set(range(1, dim + 1))
+    for index in graph.needed_by(value.node for value in flow):
+        if not of_state.isdisjoint(graph.operands(index)):
+            of_state.add(index)
+            if graph.nodes[index].op in ("cell", "lookup") and graph.nodes[index].d:
+                return True
+    return False
+
+
 class _WithGrowth(Model):
     """A model, the direction of a deviation from it, and the two integrals of its growth rate.
 
@@ -125,14 +136,11 @@ class _WithGrowth(Model):
         flow = self._model._derivatives(
             inputs._replace(state=state.reshape(self._model.state_shape))
         )
-        if any(
-            graph.nodes[at].op in ("cell", "lookup") and graph.nodes[at].d
-            for at in graph.needed_by(v.node for v in flow)
-        ):
+        if _jumps_with_state(graph, flow, len(state)):
             raise ValueError(
-                "megno cannot follow a deviation across a switch at which the equations may jump "
-                "(a comparison, sign, floor or %). Write it with abs, minimum, maximum, clip or a "
-                "table, or follow the deviation with integrate(..., sensitivity=True)"
+                "megno cannot follow a deviation across a switch of the state at which the "
+                "equations may jump (a comparison, sign, floor or %; a shadow too). Use abs, clip "
+                "or a table, or follow the deviation with integrate(..., sensitivity=True)"
             )
         units: Any = np.array(inputs.parameters[self._model.parameters : -1])
         seeds = {x.value.node: {0: d.value} for x, d in zip(state, direction * units, strict=True)}

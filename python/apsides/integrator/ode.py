@@ -15,8 +15,8 @@ from .model import Model
 class ODE(Model):
     """y' = f(t, y) for `dim` components, traced once and then run in C++.
 
-    Write `f` as for SciPy's `solve_ivp`, with operators and NumPy's functions. It must be smooth:
-    no branch on y or t. Values that it reads from outside are fixed at the trace. Further arguments
+    Write `f` as for SciPy's `solve_ivp`, with operators and NumPy's functions. For a branch, use
+    `np.where`. Values that it reads from outside are fixed at the trace. Further arguments
     with no default, or the first `parameters` of them, take their values from `integrate`'s `args`.
 
     >>> spring = ap.ODE(lambda t, y, k: [y[1], -k * y[0]], 2)

@@ -62,7 +62,8 @@ _REMARKS = {
 _FAILURES = {
     Status.MAX_STEPS: "MAX_STEPS: stopped by max_steps before the end time",
     Status.SINGULAR: "SINGULAR: stopped at a singularity, such as a fall into a point mass, "
-    "a corner, or a point where the equations or an event are not finite; or where the state "
+    "a corner, or a point where the equations, an event or an action are not finite, as past the "
+    "end of a table; or where the state "
     "outgrew the working range",
     Status.INVALID: "INVALID: a start state, time or parameter is not finite, "
     "or the state is outside the working range",

@@ -24,6 +24,8 @@ _traces = 0
 
 def _of_spline(spline: Any, x: Any, nu: int = 0, extrapolate: Any = None, **more: Any) -> Any:
     pieces, outside = _as_pieces(spline, extrapolate, **more)
+    if nu and outside is not None and np.nan_to_num(outside).any():
+        raise TraceError("cannot trace the derivative of a spline that is constant beyond its ends")
     pieces = pieces.derivative(nu) if nu else pieces
     breaks, shape = pieces.x, pieces.c.shape[2:]
     if np.iscomplexobj(pieces.c):
@@ -56,12 +58,12 @@ def _as_pieces(spline: Any, extrapolate: Any, ext: Any = None) -> tuple[Any, Any
     """A PPoly; and its values below and above its span, unless it extrapolates."""
     scipy, outside = sys.modules["scipy.interpolate"], None
     if isinstance(spline, scipy.interp1d):
-        if spline._kind not in ("linear", "spline"):
-            raise TraceError(f"cannot trace interp1d of the kind {spline._kind!r}; use PPoly")
+        degree = spline._spline.k if spline._kind == "spline" else int(spline._kind == "linear")
+        if not degree:
+            return _as_steps(spline)
         if not (spline._extrapolate or spline.bounds_error):
             fill = spline.fill_value
             outside = fill if isinstance(fill, tuple) else (fill, fill)
-        degree = spline._spline.k if spline._kind == "spline" else 1
         extrapolate = spline._extrapolate
         spline = scipy.make_interp_spline(spline.x, spline.y, degree, axis=spline.axis)
     elif isinstance(spline, scipy.UnivariateSpline):
@@ -72,6 +74,8 @@ def _as_pieces(spline: Any, extrapolate: Any, ext: Any = None) -> tuple[Any, Any
     if isinstance(spline, scipy.BSpline):
         breaks = np.unique(spline.t[spline.k : len(spline.t) - spline.k])
         plain = scipy.BSpline(spline.t, spline.c, spline.k)
+        if not spline.k and extrapolate and extrapolate != "periodic":  # its last step has no width
+            outside = plain(breaks[0]), plain(breaks[-1] + 1)
         factorials = np.cumprod([1, *range(1, spline.k + 1)])
         c = np.array([plain(breaks[:-1], n) / factorials[n] for n in range(spline.k, -1, -1)])
     else:
@@ -81,6 +85,16 @@ def _as_pieces(spline: Any, extrapolate: Any, ext: Any = None) -> tuple[Any, Any
     if outside is None and not extrapolate:
         outside = np.nan, np.nan
     return scipy.PPoly(c, breaks, extrapolate), outside
+
+
+def _as_steps(table: Any) -> tuple[Any, Any]:
+    """An interp1d that is constant between its points, or between their midpoints."""
+    x = table.x
+    breaks = np.r_[x[0], (x[1:] + x[:-1]) / 2, x[-1]] if "nearest" in table._kind else x
+    levels = np.moveaxis(table((breaks[1:] + breaks[:-1]) / 2), table.axis, 0)
+    beyond = (x[0] - np.ptp(x), x[-1] + np.ptp(x))
+    outside = (np.nan, np.nan) if table.bounds_error else tuple(map(table, beyond))
+    return sys.modules["scipy.interpolate"].PPoly(levels[None], breaks), outside
 
 
 @contextlib.contextmanager

@@ -42,7 +42,10 @@ def _ufunc_of_objects(_: Any, ufunc: np.ufunc, method: str, *inputs: Any, **opti
     targets = options.get("out")
     if targets:
         options["out"] = tuple(x.view(np.ndarray) if type(x) is TracedArray else x for x in targets)
-    if ufunc.signature is None:
+    if ufunc is np.add and method != "__call__":  # np.sum counts conditions
+        arrays = [np.asarray(array * 1.0, dtype=object) for array in arrays]
+    is_for_objects = set(ufunc.types[0]) <= set("O->")  # from np.vectorize or np.frompyfunc
+    if ufunc.signature is None and not is_for_objects:
         if ufunc.__name__ not in UFUNCS or method in ("at", "reduceat"):
             refusal(unknown(ufunc.__name__))()
         options.pop("dtype", None)
@@ -127,7 +130,7 @@ class Tracer(Traced):
     def astype(self, kind: Any) -> Any:
         """As in `(x > 0).astype(float)`."""
         kind = np.dtype(kind).kind
-        return self != 0 if kind == "b" else np.trunc(self) if kind in "iu" else self
+        return self != 0 if kind == "b" else np.trunc(self) if kind in "iu" else 1.0 * self
 
     def __repr__(self) -> str:
         return "<traced number>"
@@ -145,6 +148,12 @@ class Tracer(Traced):
             return floats("an argument", value)
         except TraceError:
             return _wrapped(np.asarray(value, dtype=object))
+
+
+class Condition(Tracer):
+    """What a comparison gives."""
+
+    __slots__ = ()
 
 
 def traced_array(items: Any) -> Any:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from .graph import ONE, Graph, Value
 from .refusals import LOOK_UP, refusal
 from .switches import by_sign, chosen, compared, floor, maximum, minimum, truth
 from .tables import interp
-from .tracer import FUNCTIONS, UFUNCS, Tracer, lifted
+from .tracer import FUNCTIONS, UFUNCS, Condition, Tracer, graph_of, lifted, value_in
 
 # The functions that the tape has an operation for.
 TAPE_FUNCTIONS = (
@@ -33,7 +34,29 @@ def _power(graph: Graph, x: Value, y: Value) -> Value:
 
 
 def _comparison(*entries: float) -> Any:
-    return lambda a, b: compared(a, b, *entries)
+    return _condition(lambda a, b: compared(a, b, *entries))
+
+
+def _condition(formula: Callable[..., Any]) -> Any:
+    def function(*items: Any) -> Any:
+        result = formula(*items)
+        return Condition(result.graph, result.value) if isinstance(result, Tracer) else result
+
+    return function
+
+
+def _add(a: Any, b: Any) -> Any:
+    if isinstance(a, Condition) and isinstance(b, Condition):
+        refusal(
+            "the sum of two conditions, which is their `or` in NumPy but a count in Python. "
+            "Write p | q, or 1.0 * p + q"
+        )()
+    graph = graph_of(a, b)
+    return Tracer(graph, graph.add(value_in(graph, a), value_in(graph, b)))
+
+
+def _sinc(x: Any) -> Any:
+    return np.where(x == 0, 1.0, np.sin(np.pi * x) / (np.pi * x))
 
 
 def _absolute(x: Tracer) -> Any:
@@ -88,7 +111,7 @@ def _norm(x: Any, ord: Any = None, axis: Any = None, keepdims: bool = False) -> 
 
 UFUNCS.update(
     {name: _tape_function(name) for name in (*TAPE_FUNCTIONS, "arctan2")},
-    add=lifted(Graph.add),
+    add=_add,
     subtract=lifted(lambda graph, x, y: graph.add(x, graph.scale(-1.0, y))),
     multiply=lifted(Graph.multiply),
     divide=lifted(Graph.divide),
@@ -116,10 +139,14 @@ UFUNCS.update(
     greater_equal=_comparison(0, 1, 1, 0),
     greater=_comparison(0, 0, 1, 0),
     # As choices, so that the second counts only where the first leaves the answer open.
-    **dict.fromkeys(("logical_and", "bitwise_and"), lambda p, q: chosen(truth(p), truth(q), 0.0)),
-    **dict.fromkeys(("logical_or", "bitwise_or"), lambda p, q: chosen(truth(p), 1.0, truth(q))),
+    **dict.fromkeys(
+        ("logical_and", "bitwise_and"), _condition(lambda p, q: chosen(truth(p), truth(q), 0.0))
+    ),
+    **dict.fromkeys(
+        ("logical_or", "bitwise_or"), _condition(lambda p, q: chosen(truth(p), 1.0, truth(q)))
+    ),
     **dict.fromkeys(("logical_xor", "bitwise_xor"), lambda p, q: truth(p) != truth(q)),
-    **dict.fromkeys(("logical_not", "invert"), lambda p: chosen(truth(p), 0.0, 1.0)),
+    **dict.fromkeys(("logical_not", "invert"), _condition(lambda p: chosen(truth(p), 0.0, 1.0))),
     **dict.fromkeys(("absolute", "fabs"), _absolute),
     **dict.fromkeys(("maximum", "fmax"), maximum),
     **dict.fromkeys(("minimum", "fmin"), minimum),
@@ -149,6 +176,8 @@ _FUNCTIONS: dict[Any, Any] = {
     np.piecewise: _piecewise,
     np.clip: _clip,
     np.interp: interp,
+    np.sinc: _sinc,
+    np.isclose: lambda a, b, rtol=1e-5, atol=1e-8: abs(a - b) <= atol + rtol * abs(b),
     np.linalg.norm: _norm,
     **dict.fromkeys((np.round, np.around), _round),
     **dict.fromkeys((np.searchsorted, np.digitize, np.argmax, np.argmin), refusal(LOOK_UP)),

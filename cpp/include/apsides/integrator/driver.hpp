@@ -46,6 +46,8 @@ class Driver {
  private:
   Mask busy() const { return steps_ >= 0.0; }
 
+  static constexpr double kCrossed = 1, kActed = 2;
+
   // The step under way.
   struct Step {
     V tau, shortest;
@@ -151,10 +153,8 @@ class Driver {
     const Mask crossing = step.crossing & step.moving, acting = step.acting & step.moving;
     jumps_.cross(crossing, step.moving,
                  (expansion_.time.high == start_time_) & (expansion_.time.low == 0.0));
-    if (any(acting)) jumps_.act(acting);
-    for (int i = 0; any(acting) && i < dim_; ++i)
-      step.moving = step.moving & (is_finite(expansion_.series(i)[0]) | !acting);
-    acted_ = select(step.moving, select(acting, 1.0, 0.0), acted_);
+    if (any(acting)) step.moving = step.moving & !jumps_.act(acting);
+    jumped_ = select(step.moving, select(acting, kActed, select(crossing, kCrossed, 0.0)), jumped_);
     last_jump_ = select(crossing | acting, steps_, last_jump_);
     scale = select(crossing | acting, max(scale, 1.0), scale);  // the cut says nothing of the pace
     V failure = 0.0;
@@ -182,23 +182,25 @@ class Driver {
 
   // Records the step's hits, and cuts it short at one that is terminal or has an action.
   void find_hits(Step& step) {
-    const Mask fresh = step.moving & (steps_ == 0.0), acted = step.moving & (acted_ > 0.0);
+    const Mask fresh = step.moving & (steps_ == 0.0), acted = step.moving & (jumped_ == kActed);
     if (any(fresh | acted)) {
       events_.choose_sides(fresh, acted);
       for_each_lane(lane_bits(fresh),
                     [&](int lane) { problem_.remarks[rows_[lane]] = events_.remarks(lane); });
     }
     const V planned = step.tau;
-    const std::uint64_t with_hits = events_.search(step.tau, step.shortest, step.moving, step.last);
-    V acts = 0.0;
+    const std::uint64_t with_hits = events_.search(step.tau, step.shortest, step.moving, step.last,
+                                                   step.crossing, jumped_ == kCrossed);
+    V acts = 0.0, ends = 0.0;
     for_each_lane(with_hits, [&](int lane) {
       const bool stops = events_.stopped_by[lane] >= 0;
       if (stops || events_.acts[lane]) step.tau.set_lane(lane, events_.hits[lane].back().tau);
       step.stopped |= std::uint64_t{stops} << lane;
       acts.set_lane(lane, events_.acts[lane]);
+      ends.set_lane(lane, stops || events_.acts[lane]);
     });
     step.acting = acts > 0.0;
-    step.crossing = step.crossing & (step.tau == planned) & !step.acting;
+    step.crossing = step.crossing & (step.tau == planned) & (ends == 0.0);
     step.last = step.last & (step.tau >= planned);
     step.is_visited = false;
     if (with_hits != 0) record_hits(with_hits, step.tau);
@@ -216,7 +218,7 @@ class Driver {
         record[0] = hit_times_[lane] = times.lane(lane);
         for (int i = 0; i < dim_; ++i) record[1 + i] = expansion_.point.values[i].lane(lane);
         if (problem_.sensitivity) {
-          sensitivities_->reach(lane, hit.event, hit.tau);
+          sensitivities_->reach(lane, hit.is_induced ? -1 : hit.event, hit.tau);
           sensitivities_->write_hit(lane, record + 1 + dim_);
           if (hit.event == events_.stopped_by[lane]) sensitivities_->keep_for_stop(lane);
         }
@@ -247,7 +249,7 @@ class Driver {
           std::fill_n(problem_.sensitivity + row * size, size, kNaN);
         continue;
       }
-      if (sensitivities_) sensitivities_->matrices[lane].reset(problem_.program.columns);
+      if (sensitivities_) sensitivities_->start(lane);
       if (problem_.samples > 0) sampler_.start(lane, row, t0, span >= 0);
       if (span == 0) {
         if (sensitivities_) sensitivities_->finish(lane, row, false);
@@ -262,7 +264,7 @@ class Driver {
       failures_[lane] = Status::singular;
       jumps_.switches.start(lane);
       check_.start(lane);
-      for (V* count : {&last_jump_, &acted_, &idle_actions_}) count->set_lane(lane, 0);
+      for (V* count : {&last_jump_, &jumped_, &idle_actions_}) count->set_lane(lane, 0);
       next_review_.set_lane(lane, std::min(Pace::kFirstReview, problem_.max_steps));
       return;
     }
@@ -337,7 +339,7 @@ class Driver {
   V next_review_ = 0.0;                     // a count of steps
   V last_jump_ = 0.0, idle_actions_ = 0.0;  // counts of steps too
   V unit_at_jump_ = 1.0;
-  V acted_ = 0.0;  // 1 if an action ended the last step
+  V jumped_ = 0.0;  // how the last step ended
   Pace paces_[V::size];
   Status failures_[V::size]{};  // what each lane's would be called
 

@@ -16,8 +16,9 @@ namespace apsides::APSIDES_ISA {
 struct Hit {
   double tau;
   int event;
-  double towards;  // the side that g goes to, or zero if it only touches
-  bool counts;     // whether its direction is the one wanted
+  double towards;   // the side that g goes to, or zero if it only touches
+  bool counts;      // whether its direction is the one wanted
+  bool is_induced;  // by a switch, at which g has jumped
 };
 
 template <class V>
@@ -41,16 +42,21 @@ class EventTracker {
 
   // Searches [0, tau], which it may shorten; `last` lanes are on their
   // last step, unless so shortened. Gives the lanes with hits.
-  std::uint64_t search(V& tau, const V& shortest, const Mask& moving, Mask& last) {
+  // A root within rounding of the end counts in `last` and `crossing` lanes, since g may not go on
+  // past it. `crossed` lanes begin on a switch.
+  std::uint64_t search(V& tau, const V& shortest, const Mask& moving, Mask& last, Mask crossing,
+                       const Mask& crossed) {
+    crossed_ = lane_bits(crossed);
     std::uint64_t with_hits;
     while (true) {
       V trusted = tau;
       endless = 0;
-      with_hits = search_all(tau, moving, moving & last, shortest, trusted);
+      with_hits = search_all(tau, moving, moving & (last | crossing), shortest, trusted);
       const Mask cut = trusted < tau;
       if (!any(cut)) break;
       tau = trusted;
       last = last & !cut;
+      crossing = crossing & !cut;
       for (Watch& watch : watches_) watch.side = watch.side_before;
     }
     with_hits &= ~endless;
@@ -100,6 +106,12 @@ class EventTracker {
     return -1;
   }
 
+  // For Sensitivities::reach, of an event that acts at the end of this step.
+  int surface_of(int lane, int event) const {
+    const auto is_induced = [&](const Hit& hit) { return hit.event == event && hit.is_induced; };
+    return std::ranges::any_of(hits[lane], is_induced) ? -1 : event;
+  }
+
   // With the tape evaluated at the hit, before the action.
   void note_landing(int event, const Mask& lanes) {
     V& landing = watches_[event].landing;
@@ -110,7 +122,9 @@ class EventTracker {
   std::int8_t remarks(int lane) const {
     int bits = 0;
     for (std::size_t event = 0; event < rules_.size(); ++event) {
-      if (watches_[event].side.lane(lane) == rules_[event].direction) bits |= rules_[event].remark;
+      // An action's remark is on a start at its root, and any other's on one beyond it.
+      const int side = rules_[event].remark == kUnapplied ? 0 : rules_[event].direction;
+      if (watches_[event].side.lane(lane) == side) bits |= rules_[event].remark;
     }
     return static_cast<std::int8_t>(bits);
   }
@@ -166,12 +180,17 @@ class EventTracker {
     Watch& watch = watches_[event];
     Surface<V> surface(expansion_, expansion_.tape.events[event], lane, shortest);
     const Polynomial& g = surface.g;
-    const auto report = [&](double at, double towards) {
+    const auto report = [&](double at, double towards, bool is_induced = false) {
       const double direction = towards * std::copysign(1.0, expansion_.unit.lane(lane));
       const int wanted = rules_[event].direction;
       const bool counts = wanted == 0 || wanted == direction;
-      if (counts || has_actions_) hits[lane].push_back({at, event, towards, counts});
+      if (counts || has_actions_) hits[lane].push_back({at, event, towards, counts, is_induced});
     };
+    if (const double before = watch.side.lane(lane);
+        (crossed_ >> lane & 1) && before != 0 && before * g.c[0] <= 0) {
+      report(0, -before, true);
+      watch.side.set_lane(lane, g.c[0] == 0 ? 0 : -before);
+    }
     if (surface.size_at(tau) < 0x1p-1010) return tau;  // g has underflowed, and its sign is noise
 
     double ends[kMaxOrder + 1];
@@ -209,7 +228,8 @@ class EventTracker {
       report(touch, touch == tau ? -side : 0);
       side = 0;
       watch.came_from.set_lane(lane, 0);
-      watch.root_noise.set_lane(lane, kEpsilon * surface.size_at(tau));
+      watch.root_noise.set_lane(
+          lane, std::max(kEpsilon * surface.size_at(tau), 2 * watch.end_noise.lane(lane)));
     }
     watch.side.set_lane(lane, side);
     return tau;
@@ -218,7 +238,9 @@ class EventTracker {
   void put_in_order(int lane, double step) {
     auto& found = hits[lane];
     if (expansion_.tolerance > 4 * kEpsilon) {
-      for (Hit& hit : found) polish(hit, lane, step);
+      for (Hit& hit : found) {
+        if (!hit.is_induced) polish(hit, lane, step);
+      }
     }
     std::sort(found.begin(), found.end(), [](const Hit& a, const Hit& b) {
       return a.tau < b.tau || (a.tau == b.tau && a.event < b.event);
@@ -271,6 +293,7 @@ class EventTracker {
   Expansion<V>& expansion_;
   std::vector<Watch> watches_;
   const bool has_actions_;
+  std::uint64_t crossed_ = 0;
 };
 
 }  // namespace apsides::APSIDES_ISA

@@ -32,9 +32,9 @@ class Expansion {
     };
     for (const Instruction& step : tape.values) watch(step.a), watch(step.b), watch(step.base);
     for (const int slot : tape.events) watch(slot);
-    for (const int slot : tape.events) surfaces_.push_back({slot, slot});
+    for (const int slot : tape.events) surfaces_.push_back({slot, slot, true});
     for (const Switch& s : tape.switches) {
-      if (s.moves) surfaces_.push_back({s.argument, s.cell});
+      if (s.moves) surfaces_.push_back({s.argument, s.cell, Table(tape, s.knots).is_of_signs()});
     }
   }
 
@@ -45,7 +45,8 @@ class Expansion {
   V jacobian_floor = 0.0;         // a time; on a shorter step the Jacobian's series is not checked
   V unit = 1.0;                   // negative when time runs backward
   TapeValues<V> point;            // at the last tau visited
-  Mask frozen = no_lanes<V>();    // on this step: see TapeSeries
+  Mask newly_frozen = no_lanes<V>();  // by a switch just crossed
+  Mask frozen = no_lanes<V>();        // on this step: see TapeSeries
 
   const Series<V>& series(int slot) const { return series_.slots()[slot]; }
   const V& low(int component) const { return low_[component]; }
@@ -143,7 +144,7 @@ class Expansion {
         resolved = min(resolved, rule.log2_radius(series(i)));
       }
     }
-    for (const auto [slot, user] : surfaces_) {
+    for (const auto [slot, user, only_sign_counts] : surfaces_) {
       const Mask& in_force = point.in_force(user);
       if (!any(in_force)) continue;
       const V step = rule.log2_step<1, 4>(&series(slot));
@@ -172,11 +173,12 @@ class Expansion {
     point.values[tape.time_slot()] = time.high;
   }
 
-  // Evaluates the tape at the visited point, with errors: the state's are `relative` times its
-  // size over a step of length tau.
+  // Evaluates the tape at the visited point, with errors: the state's are its rounding, and
+  // `relative` times its change over a step of length tau.
   void bound_errors(const V& tau, double relative, const Mask& lenient = no_lanes<V>()) {
     for (int i = 0; i < tape.dim; ++i) {
-      point.errors[i] = relative * (abs(series(i)[0]) + reach(series(i), rule.order, tau));
+      point.errors[i] =
+          mul_add(kEpsilon, abs(series(i)[0]), relative * reach(series(i), rule.order, tau));
     }
     point.errors[tape.time_slot()] = kEpsilon * abs(point.values[tape.time_slot()]);
     point.evaluate_with_errors(lenient);
@@ -218,6 +220,7 @@ class Expansion {
   // An event's function, or a switch's argument with the slot of its cell.
   struct Watched {
     int slot, user;
+    bool only_sign_counts;
   };
 
   // The check at the end of one step has mostly evaluated the start of the next.
@@ -242,6 +245,7 @@ class Expansion {
     if (any(suspect)) {
       frozen = suspect & !point.widened &
                series_.has_root_near_zero([&](int slot) { return point.in_force(slot); });
+      newly_frozen = frozen & (unsettled_ < 0.0) & !was_frozen;
       if (any(frozen)) series_.expand(point.values, unit, rule.order, last, frozen);
     }
     if (!any(point.widened)) return;
@@ -270,8 +274,10 @@ class Expansion {
   template <bool with_errors>
   Mask mismatched(const V& tau) const {
     Mask result = no_lanes<V>();
+    // A frozen step is as wrong as this allows, where any other is far within it.
+    const V share = select(frozen, std::max(tolerance / 512, kEpsilon), tolerance);
     const auto check = [&](const V& defect, const V& size, const V& weight, int slot) {
-      V allowed = mul_add(tolerance, size, kSmallestNormal);
+      V allowed = mul_add(share, size, kSmallestNormal);
       if constexpr (with_errors) allowed = mul_add(weight, point.errors[slot], allowed);
       return (abs(defect) > 16.0 * allowed) | !is_finite(defect);
     };
@@ -281,14 +287,18 @@ class Expansion {
       result = result | check(tau * mul_add(unit, point.values[slot], -rates_[i]), size,
                               tau * abs(unit), slot);
     }
-    for (const auto [slot, user] : surfaces_) {
+    for (const auto [slot, user, only_sign_counts] : surfaces_) {
       if (!any(point.in_force(user))) continue;
       const Series<V>& g = series(slot);
       V slope;
       mean_slopes<1>(&g, rule.order, tau, &slope);
       const V defect = point.values[slot] - mul_add(tau, slope, g[0]);
-      result = result | (point.in_force(user) &
-                         check(defect, abs(g[0]) + reach(g, rule.order, tau), 1.0, slot));
+      // Far from its root a corner does no harm, such as that of a distance from an axis.
+      const V range = reach(g, rule.order, tau);
+      const Mask harmless =
+          abs(defect) < (only_sign_counts ? 0x1p-16 : 0.0) * (abs(g[0]) - 2.0 * range);
+      result =
+          result | (point.in_force(user) & check(defect, abs(g[0]) + range, 1.0, slot) & !harmless);
     }
     // A Jacobian's series stops an order sooner and converges more slowly, so only a gross
     // mismatch counts. At a root's zero it has no series, or no value.

@@ -36,7 +36,8 @@ class Jumps {
       sensitivities_->look(0.0, crossing);
       const int first = static_cast<int>(program_.events.size());
       for_each_lane(lane_bits(varied), [&](int lane) {
-        sensitivities_->reach(lane, first + switches.ahead[lane].which, 0);
+        sensitivities_->reach(
+            lane, switches.ahead[lane].is_induced ? -1 : first + switches.ahead[lane].which, 0);
       });
     }
     switches.cross(crossing, moving);
@@ -44,22 +45,25 @@ class Jumps {
   }
 
   // Takes the actions of the hits that ended these lanes' steps, in the order of their events.
-  [[gnu::noinline]] void act(const Mask& acting) {
+  // Gives the lanes in which an action's result was not finite, and was not taken.
+  [[gnu::noinline]] Mask act(const Mask& acting) {
+    Mask failed = no_lanes<V>();
     for (std::size_t n = 0;; ++n) {
       V event = -1.0;
-      for_each_lane(lane_bits(acting),
+      for_each_lane(lane_bits(acting & !failed),
                     [&](int lane) { event.set_lane(lane, events_.acting_event(lane, n)); });
-      if (!any(event >= 0.0)) return;
+      if (!any(event >= 0.0)) return failed;
       while (const std::uint64_t pending = lane_bits(event >= 0.0)) {
         const double next = event.lane(__builtin_ctzll(pending));
-        act(static_cast<int>(next), event == next);
+        failed = failed | act(static_cast<int>(next), event == next);
         event = select(event == next, -1.0, event);
       }
     }
   }
 
  private:
-  void act(int event, const Mask& lanes) {
+  Mask act(int event, const Mask& due) {
+    Mask lanes = due;
     const int which = program_.events[event].action;
     const Tape& action = program_.actions[which];
     TapeValues<V>& results = actions_[which];
@@ -67,16 +71,18 @@ class Jumps {
     events_.note_landing(event, lanes);
     results.in_use = lanes;
     expansion_.evaluate_beside(results);
+    for (const int slot : action.derivatives) lanes = lanes & is_finite(results.values[slot]);
     if (sensitivities_) {
       sensitivities_->look(0.0, lanes);
       for_each_lane(lane_bits(lanes), [&](int lane) {
-        sensitivities_->reach(lane, event, 0);
+        sensitivities_->reach(lane, events_.surface_of(lane, event), 0);
         sensitivities_->act(lane, action, results);
       });
     }
     for (int i = 0; i < action.dim; ++i)
       expansion_.replace(i, results.values[action.derivatives[i]], lanes);
     after_jump(lanes, lanes);
+    return due & !lanes;
   }
 
   void before_jump(const Mask& lanes) {

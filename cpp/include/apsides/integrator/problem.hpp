@@ -26,6 +26,8 @@ enum class Status : std::int8_t {
 // Where the Taylor coefficients of the state come from.
 enum class Recurrence { tape, rotating, nbody };
 
+inline constexpr int kUnapplied = 4;  // see Remark in apsides/integrator/solution.py
+
 struct EventRule {
   int direction;
   double terminal;  // the hit that ends the trajectory, from 1; or 0 for none

@@ -35,6 +35,11 @@ class Sensitivities : public Variations<V> {
     }
   }
 
+  void start(int lane) {
+    matrices[lane].reset(columns_);
+    lanes_[lane].last_delay.assign(columns_, 0.0);
+  }
+
   // Writes the first rows, (dim, columns), at tau.
   void write(int lane, double tau, double* target) const {
     matrices[lane].write(target, dim_, columns_, tau, tau == 0 ? 0 : expansion_.rule.order);
@@ -56,9 +61,14 @@ class Sensitivities : public Variations<V> {
   }
 
   // After look(): the derivatives on the surface of an event, or of a switch, numbered after them.
+  // What the last jump has induced has no surface (-1), and is delayed as that jump is.
   void reach(int lane, int surface, double tau) {
-    auto& [phi, delay, at_stop] = lanes_[lane];
+    auto& [phi, delay, at_stop, last_delay] = lanes_[lane];
     matrices[lane].write(phi.data(), columns_, columns_, tau, tau == 0 ? 0 : expansion_.rule.order);
+    if (surface < 0) {
+      delay = last_delay;
+      return carry(lane, 1);
+    }
     std::ranges::fill(delay, 0.0);
     double rate = 0;
     const auto& terms = problem_.program.surfaces->gradients;
@@ -86,7 +96,7 @@ class Sensitivities : public Variations<V> {
 
   // After reach(), with `results` evaluated there.
   void act(int lane, const Tape& action, const TapeValues<V>& results) {
-    auto& [phi, delay, after] = lanes_[lane];
+    auto& [phi, delay, after, last_delay] = lanes_[lane];
     std::ranges::fill(after, 0.0);
     for (const JacobianTerm& term : action.gradients) {
       const double slope = term.c * results.values[term.slot].lane(lane);
@@ -102,6 +112,7 @@ class Sensitivities : public Variations<V> {
     expansion_.flow_at(0.0, flow_.data());
     for_each_lane(lane_bits(lanes), [&](int lane) {
       if (!is_grazing(lane)) {
+        lanes_[lane].last_delay = lanes_[lane].delay;
         carry(lane, -1);
         matrices[lane].read(lanes_[lane].phi.data());
       }
@@ -110,7 +121,7 @@ class Sensitivities : public Variations<V> {
 
  private:
   struct Lane {
-    std::vector<double> phi, delay, at_stop;
+    std::vector<double> phi, delay, at_stop, last_delay;
   };
 
   bool is_time(const JacobianTerm& term) const {

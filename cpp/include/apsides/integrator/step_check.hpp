@@ -34,8 +34,11 @@ class StepCheck {
     tau = min(tau, to_end);
     // On the switch itself, or within rounding of it, the branch in force may have no value.
     const V probe = select(crossing, tau * (1 - 0x1p-10), tau);
-    const V trusted = verified(probe, select(crossing, probe, to_end),
-                               select(crossing, 256.0, 1.0) * shortest, unguarded, moving);
+    // Nor can a root be entered by a step any shorter.
+    const Mask entering = expansion_.frozen & expansion_.newly_frozen;
+    const V trusted =
+        verified(probe, select(crossing, probe, to_end),
+                 select(crossing | entering, 256.0, 1.0) * shortest, unguarded, moving);
     const Mask confirmed = crossing & (trusted == probe);
     tau = select(confirmed, tau, trusted);
     const Mask belied = moving & (crossing | (tau <= shortest)) & !confirmed;

@@ -17,7 +17,8 @@ class SwitchTracker {
 
   struct Crossing {
     int which = -1;
-    double towards = 0, from = 0;  // +1 is up; `from` is the cell left
+    double from = 0, to = 0;  // cells
+    bool is_induced = false;  // by the jump before, which has left the argument flat on a knot
   };
 
   explicit SwitchTracker(Expansion<V>& expansion)
@@ -35,6 +36,7 @@ class SwitchTracker {
   // Ends each step at its first crossing, or short of a place that is in doubt. Gives the lanes
   // that cross.
   Mask cut(V& tau, const V& shortest, const Mask& moving) {
+    const V whole = tau;
     V crosses = 0.0;
     for (int which = 0; which < std::ssize(switches_); ++which) {
       const Switch& s = switches_[which];
@@ -43,13 +45,27 @@ class SwitchTracker {
       const Cell& cell = cell_of(which);
       const Series<V>& x = expansion_.series(s.argument);
       const V bound = reach(x, expansion_.rule.order, tau);
-      const Mask inside = (x[0] - bound >= cell.lower) & (x[0] + bound <= cell.upper);
+      const Table knots(expansion_.tape, s.knots);
+      const Mask flat = (bound == 0.0) & (tau > 0.0);
+      const Mask inside = (x[0] - bound >= cell.lower) & (x[0] + bound < cell.upper);
       for_each_lane(lane_bits(watched & !inside), [&](int lane) {
-        const auto [at, towards] = exit_of(which, lane, tau.lane(lane), shortest.lane(lane));
+        const double from = cell.number.lane(lane);
+        Crossing found{which, from, from, (lane_bits(flat) >> lane & 1) != 0};
+        double at = 0;
+        if (found.is_induced) {
+          found.to = knots.cell_of(x[0].lane(lane));
+          if (found.to == from) return;
+        } else {
+          // What has just crossed, and now stays put but for rounding, does not cross back.
+          if (behind[lane].which == which && moves_within(s.argument, lane, whole, 16)) return;
+          const Exit exit = exit_of(which, lane, tau.lane(lane), shortest.lane(lane));
+          if (exit.towards != 0) found.to = knots.cell_beside(from, exit.towards);
+          at = exit.at;
+        }
         if (!(at < tau.lane(lane))) return;
         tau.set_lane(lane, at);
-        crosses.set_lane(lane, std::abs(towards));
-        ahead[lane] = {which, towards, cell.number.lane(lane)};
+        crosses.set_lane(lane, found.to != from);
+        ahead[lane] = found;
       });
     }
     tau = select(crosses > 0.0, max(tau, delay_ * shortest), tau);
@@ -60,8 +76,9 @@ class SwitchTracker {
   Mask sliding(const V& tau, const V& shortest, const Mask& crossing, const Mask& moving) {
     V returns = 0.0;
     for_each_lane(lane_bits(crossing), [&](int lane) {
-      returns.set_lane(lane, ahead[lane].which == behind[lane].which &&
-                                 ahead[lane].towards != behind[lane].towards);
+      const Crossing &now = ahead[lane], &before = behind[lane];
+      returns.set_lane(
+          lane, now.which == before.which && (now.to > now.from) != (before.to > before.from));
     });
     const Mask idle =
         crossing & ((tau <= 2 * kDelay * shortest) | is_within_rounding(tau, returns > 0.0, 16));
@@ -71,14 +88,9 @@ class SwitchTracker {
 
   // Of lanes that cross: whether the argument moves by no more than `times` its rounding.
   Mask is_within_rounding(const V& tau, const Mask& lanes, double times) {
-    if (!any(lanes)) return lanes;
-    expansion_.visit_start();
-    expansion_.bound_errors(tau, kEpsilon, lanes);
     V result = 0.0;
     for_each_lane(lane_bits(lanes), [&](int lane) {
-      const int slot = switches_[ahead[lane].which].argument;
-      const V move = reach(expansion_.series(slot), expansion_.rule.order, tau);
-      result.set_lane(lane, move.lane(lane) <= times * expansion_.point.errors[slot].lane(lane));
+      result.set_lane(lane, moves_within(switches_[ahead[lane].which].argument, lane, tau, times));
     });
     return result > 0.0;
   }
@@ -87,9 +99,8 @@ class SwitchTracker {
   void cross(const Mask& crossing, const Mask& moving) {
     for_each_lane(lane_bits(moving), [&](int lane) {
       behind[lane] = (lane_bits(crossing) >> lane & 1) ? ahead[lane] : Crossing{};
-      if (const auto [which, towards, from] = behind[lane]; which >= 0) {
-        hold(which, lane,
-             Table(expansion_.tape, switches_[which].knots).cell_beside(from, towards));
+      if (behind[lane].which >= 0) {
+        hold(behind[lane].which, lane, behind[lane].to);
       } else {
         delay_.set_lane(lane, 0);
       }
@@ -119,6 +130,13 @@ class SwitchTracker {
   struct Exit {
     double at, towards;
   };
+
+  [[gnu::noinline]] bool moves_within(int slot, int lane, V tau, double times) {
+    const double move = reach(expansion_.series(slot), expansion_.rule.order, tau).lane(lane);
+    expansion_.visit_start();
+    expansion_.bound_errors(tau, kEpsilon, expansion_.point.in_use);
+    return move <= times * expansion_.point.errors[slot].lane(lane);
+  }
 
   void hold(int which, int lane, double cell) {
     expansion_.point.values[switches_[which].held].set_lane(lane, cell);

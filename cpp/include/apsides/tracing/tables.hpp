@@ -16,6 +16,8 @@ class Table {
       : first_(tape.tables.data() + static_cast<std::size_t>(offset) + 1),
         size_(static_cast<std::ptrdiff_t>(first_[-1])) {}
 
+  bool is_of_signs() const { return size_ == 2 && first_[0] == 0 && first_[1] < kSmallestNormal; }
+
   double cell_of(double x) const {
     if (size_ == 0 || std::isnan(x)) return std::floor(x);
     return static_cast<double>(std::upper_bound(first_, first_ + size_, x) - first_);
