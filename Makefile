@@ -36,7 +36,7 @@ sanitize:
 
 fuzz:
 	@$(SET_UP) $(VENV)/has-test $(VENV)/has-fuzz
-	$(BIN)/python -m fuzz.readers -max_total_time=300
+	$(BIN)/python -m fuzz.readers all -max_total_time=30
 
 # `build` makes the wheel from the sdist. auditwheel checks it, and gives it its manylinux tag.
 dist: $(VENV)/has-dist

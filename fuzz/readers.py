@@ -1,120 +1,122 @@
-"""Fuzzes the file readers: `python -m fuzz.readers -max_total_time=300`, with `atheris` installed.
+"""Fuzzes one file reader: `python -m fuzz.readers TARGET -runs=1000000`, with `atheris` installed.
 
 Any bytes must give a result whose NaN rows are counted in one warning that names the file and
-their lines, or a ValueError that names the file. The corpus and the findings go to build/fuzz.
-Give a finding's path in place of the flags to run it again.
+their lines, or a ValueError that names the file. With `all` as the target, each reader is fuzzed
+in turn. The corpora and the findings go to build/fuzz. Give a finding's path after the target to
+run it again.
 """
 
 from __future__ import annotations
 
 import contextlib
 import gzip
-import os
+import io
 import random
 import re
+import resource
+import subprocess
 import sys
-import tempfile
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import atheris  # type: ignore[import-not-found, import-untyped, unused-ignore]
 import numpy as np
 
 import apsides as ap
-import apsides.periodic.read  # imported late by the package, but instrumented at the start
-from tests.io import samples
+from apsides.io.formats import ccsds, ecsv, horizons, jpl_lists, mpc, oef
+from tests.io import samples as s
 
-ROOT = Path(__file__).parents[1]
-FOLDER = ROOT / "build" / "fuzz"
-DATA = Path(os.environ.get("APSIDES_TEST_DATA", ROOT.parent / "shared" / "data"))
+FOLDER = Path(__file__).parents[1] / "build" / "fuzz"
+NAME = "the open file"
+MOST_MEMORY = 2**30
 # Changing single bytes seldom makes an extreme number or another column's heading.
 WORDS = (
     b"0 -1 1 180 1e308 -1e308 1e-320 1e150 1e-150 1e999 1e9 nan inf null [] {} 99999999 01/02/2026 "
-    b"gm q a e tp ta ma x mu epoch mjd omega name spkid x_km (km) (m/s) (rad) JDUT KM-S $$EOE #"
+    b'gm q Q a e tp ta ma m x mu n P epoch mjd omega name spkid x_km (km) (m/s) (rad) "" UTC ssb '
+    b"center frame varpi meanlong A1 JDUT KM-S $$EOE # CAR COM COT EQU GM"
 ).split()
 
 
-def seeds() -> Iterator[bytes]:
-    yield from (sample.encode() for sample in samples.ALL)
-    table = samples.PERIODIC.replace(",", ";").replace(".", ",")
-    yield from (table.encode("utf-16"), gzip.compress(table.encode(), mtime=0))
-    yield from (b"2026-01-21T13:30:00.5+01:30", b"A.D. 2026-Jan-21 1:00 pm", b"JD 2461062.5")
-    for path in sorted(DATA.glob("*/*")):
-        head = path.read_bytes()[:6000]
-        if b"$$SOE" in head and b"$$EOE" not in head:
-            head = head.rpartition(b"\n")[0] + b"\n$$EOE\n"
-        yield head if b"$$SOE" in head or b"MPCORB" in head else head[:2000]
+class Target(NamedTuple):
+    reaches_reader: Callable[[bytes], Any]  # a mutation that would not is tried again
+    seeds: list[str | bytes]
+    read: Callable[[Any], Any] = ap.read_orbits
 
 
-def mutate(data: bytes, most: int, seed: int) -> bytes:
+def is_json(data: bytes) -> bool:
+    return data.startswith((b"{", b"[{"))
+
+
+def json_with(form: bytes) -> Callable[[bytes], Any]:
+    return lambda data: is_json(data) and re.search(form, data)
+
+
+_PACKED = [s.ELEMENTS.encode("utf-16"), gzip.compress(s.ELEMENTS.encode(), mtime=0)]
+_SEMICOLONS = s.STATES.replace(",", ";").replace(".", ",")
+TARGETS = {
+    "table": Target(bool, [s.ELEMENTS, s.STATES, s.REDUNDANT, s.SORCHA, _SEMICOLONS, *_PACKED]),
+    "json": Target(
+        json_with(rb'"(name|data|result|orbit)"'),
+        [s.RECORDS, s.JSON_COLUMNS, s.SBDB_QUERY, s.SBDB_OBJECT, s.HORIZONS_REPLY],
+    ),
+    "mpc-json": Target(
+        json_with(rb"mpc_orb|_desig|_of_perihelion"),
+        [s.MPC_EXTENDED, s.MPC_COMETS, s.MPC_SERVICE, s.MPC_ORB],
+    ),
+    "mpc": Target(mpc.recognises, [s.ASTEROIDS, s.COMETS]),
+    "horizons": Target(horizons.recognises, [s.VECTORS, s.OSCULATING, s.UNLABELLED]),
+    "jpl-lists": Target(jpl_lists.recognises, [s.JPL_LIST, s.JPL_COMETS]),
+    "oef": Target(oef.recognises, [s.OEF, s.OEF_EQUINOCTIAL, s.OEF_LINES]),
+    "ccsds": Target(ccsds.recognises, [s.OEM, s.OPM, s.OEM_XML]),
+    "ecsv": Target(ecsv.recognises, [s.ECSV]),
+    "periodic": Target(bool, [s.PERIODIC, s.REPLY], ap.read_periodic_orbits),
+}
+
+
+def mutated(target: Target, data: bytes, most: int, seed: int) -> bytes:
     choose = random.Random(seed)
-    if choose.random() < 0.6 or not (words := list(re.finditer(rb"[-+.\w]+", data))):
-        return bytes(atheris.Mutate(data, most))
-    start, end = choose.choice(words).span()
-    word = choose.choice(WORDS).rjust(choose.choice([0, end - start]))  # fixed widths stay fixed
-    return (data[:start] + word + data[end:])[:most]
+    for _ in range(20):
+        if choose.random() < 0.6 or not (words := list(re.finditer(rb"[-+.\w]+", data))):
+            changed = bytes(atheris.Mutate(data, most))
+        else:
+            start, end = choose.choice(words).span()
+            word = choose.choice(WORDS).rjust(
+                choose.choice([0, end - start])
+            )  # widths may be fixed
+            changed = (data[:start] + word + data[end:])[:most]
+        if target.reaches_reader(changed):
+            return changed
+    return data
 
 
-def checked(read: Callable[[Path], Any], path: Path) -> Any:
+def check(target: Target, data: bytes) -> None:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("error")
         warnings.simplefilter("always", ap.ApsidesWarning)
         try:
-            result = read(path)
+            result = target.read(io.BytesIO(data))
         except ValueError as error:
-            if not str(error).startswith(str(path)):
+            if not str(error).startswith(NAME):
                 raise
-            return None
-    said = "\n".join(str(warning.message) for warning in caught)
-    counted = re.fullmatch(rf"{re.escape(str(path))}: (\d+) of \d+ rows are NaN\. line .*", said)
-    assert counted or not said, f"a warning without the file and lines: {said}"
-    states = getattr(result, "orbit", result).state
-    lost = np.count_nonzero(~np.isfinite(states).all(axis=-1))
-    assert lost == (int(counted[1]) if counted else 0), f"{lost} rows are lost, but: {said!r}"
-    return result
-
-
-def check(path: Path, sound: ap.Catalog, data: bytes) -> None:
-    path.write_bytes(data)
-    catalog = checked(ap.read_orbits, path)
-    checked(ap.read_periodic_orbits, path)
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
-        warnings.simplefilter("ignore", ap.ApsidesWarning)
-        with contextlib.suppress(ValueError):
-            assert np.isfinite(sound.states_at(data[:200].decode(errors="surrogateescape"))).all()
-        if catalog is not None:
-            with contextlib.suppress(ValueError):
-                catalog.states_at("2027-01-01")
-
-
-def main() -> None:
-    (corpus := FOLDER / "corpus").mkdir(parents=True, exist_ok=True)
-    for number, seed in enumerate(seeds()):
-        (corpus / f"seed-{number}").write_bytes(seed)
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "input"
-        path.write_text("a,e,i,om,w,ma,epoch\n2,0.5,10,20,30,40,2026-01-01")
-        sound = ap.read_orbits(path)  # which also imports the readers, in time to instrument them
-        for name, module in list(sys.modules.items()):
-            if name.startswith("apsides.io."):
-                instrument(module, name)
-        flags = [
-            "-max_len=8192",
-            "-timeout=10",
-            "-rss_limit_mb=1024",
-            f"-artifact_prefix={FOLDER}/",
-        ]
-        inputs = [] if any(not word.startswith("-") for word in sys.argv[1:]) else [str(corpus)]
-        arguments = [sys.argv[0], *flags, *sys.argv[1:], *inputs]
-        atheris.Setup(arguments, lambda data: check(path, sound, data), custom_mutator=mutate)
-        atheris.Fuzz()
+            return
+        said = [text for warning in caught if "UTC begins" not in (text := str(warning.message))]
+        assert len(said) <= 1, f"several warnings: {said}"
+        assert all(text.startswith(NAME) for text in said), f"no file is named: {said}"
+        counted = re.match(rf"{NAME}: (\d+) of \d+ rows are NaN\. line ", "".join(said))
+        states = getattr(result, "orbit", result).state
+        lost = np.count_nonzero(~np.isfinite(states).all(axis=-1))
+        assert lost == (int(counted[1]) if counted else 0), f"{lost} rows are lost, but: {said}"
+        if isinstance(result, ap.Catalog):
+            assert all(len(values) == len(result) for values in result.extra.values())
+            if len(data) % 8 == 0:  # it would double the cost of a run
+                with contextlib.suppress(ValueError):
+                    result.states_at(2461406.5)
 
 
 def instrument(owner: object, module: str) -> None:
-    """Only the readers guide the search; the integrator's branches would distract it."""
+    """Only the readers guide the search; the orbits' branches would distract it."""
     for member in vars(owner).values():
         if getattr(member, "__module__", None) == module:
             if isinstance(member, type):
@@ -123,5 +125,29 @@ def instrument(owner: object, module: str) -> None:
                 atheris.instrument_func(member)
 
 
+def main(name: str = "", *flags: str) -> None:
+    if name == "all":
+        runs = [subprocess.run([sys.executable, "-m", "fuzz.readers", n, *flags]) for n in TARGETS]
+        sys.exit(any(run.returncode for run in runs))
+    if name not in TARGETS:
+        sys.exit(f"choose all, or one of {', '.join(TARGETS)}")
+    target = TARGETS[name]
+    (corpus := FOLDER / name).mkdir(parents=True, exist_ok=True)
+    for number, seed in enumerate(target.seeds):
+        (corpus / f"seed-{number}").write_bytes(seed.encode() if isinstance(seed, str) else seed)
+    for module_name, module in list(sys.modules.items()):
+        if module_name.startswith("apsides.io."):
+            instrument(module, module_name)
+    resource.setrlimit(resource.RLIMIT_DATA, (2 * MOST_MEMORY, 2 * MOST_MEMORY))
+    limits = ["-max_len=1024", "-timeout=25", f"-rss_limit_mb={MOST_MEMORY >> 20}"]
+    inputs = [] if any(not flag.startswith("-") for flag in flags) else [str(corpus)]
+    atheris.Setup(
+        [sys.argv[0], *limits, f"-artifact_prefix={corpus}-", *flags, *inputs],
+        lambda data: check(target, data),
+        custom_mutator=lambda data, most, seed: mutated(target, data, most, seed),
+    )
+    atheris.Fuzz()
+
+
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])

@@ -26,6 +26,7 @@ void bind_rows(py::module_& module);
 void bind_program(py::module_& module);
 void bind_evaluate(py::module_& module);
 void bind_integrator(py::module_& module);
+void bind_text(py::module_& module);
 
 // Idle lanes and unused branches raise false floating-point flags, which NumPy would report.
 // This puts the flags back as they were.

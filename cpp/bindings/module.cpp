@@ -14,4 +14,5 @@ PYBIND11_MODULE(_core, module) {
   bind_program(module);
   bind_evaluate(module);
   bind_integrator(module);
+  bind_text(module);
 }

@@ -119,3 +119,27 @@ def evaluate(program: Program, inputs: _Floats, with_errors: bool = False) -> _F
 def interpolate(
     records: _Floats, dim: int, first: NDArray[np.int64], count: NDArray[np.int64], t: _Floats, /
 ) -> _Floats: ...
+
+# Spans (..., 2) hold the offset of a piece of text, and that of the byte past it.
+_Spans = NDArray[np.uint32]
+
+# The lines that are not blank, their numbers from 1, the count of all lines, and the longest.
+# It stops once the count passes `most`.
+def text_lines(text: bytes, most: int, /) -> tuple[_Spans, NDArray[np.int64], int, int]: ...
+
+# The first cells (width, rows, 2), and counts (2, rows): of all cells, and up to the last filled.
+# The separator " " is any white space, and "_" is two or more characters of it.
+def split_cells(
+    text: bytes, lines: _Spans, separator: str, width: int, /
+) -> tuple[_Spans, NDArray[np.int32]]: ...
+
+# A fixed field. If `fenced` and it is cut short or touches a neighbour, it is the whole line.
+def cut_cells(text: bytes, lines: _Spans, first: int, end: int, fenced: bool, /) -> _Spans: ...
+
+# The fields of `io.column.Numbers`.
+def cell_numbers(text: bytes, cells: _Spans, /) -> tuple[_Floats, _Floats, int, int, int, int]: ...
+
+# Code points (rows, width), padded with zeros; None if a cell has more than `longest`.
+def cell_characters(
+    text: bytes, cells: _Spans, unquotes: bool, longest: int, /
+) -> NDArray[np.uint32] | None: ...

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import argparse
 import os
+import re
+import shlex
 import sys
 import warnings
 from collections.abc import Sequence
@@ -11,9 +13,9 @@ from typing import NoReturn
 
 from .. import __version__
 from .._base.text import printable
-from . import family, integrate, lagrange, propagate, survey, transfer
+from . import family, info, integrate, lagrange, propagate, survey, transfer
 
-_COMMANDS = (survey, integrate, propagate, lagrange, family, transfer)
+_COMMANDS = (survey, integrate, info, propagate, lagrange, family, transfer)
 _INTERRUPTED, _PIPE_CLOSED = 130, 141  # 128 + the signal, as shells report them
 
 
@@ -40,7 +42,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default")
-            warnings.showwarning = lambda message, *_, **__: _say("warning", message)
+            warnings.showwarning = lambda message, *_, **__: _say(
+                "warning", _as_flags(str(message))
+            )
             options.run(options)
         sys.stdout.flush()
     except BrokenPipeError:
@@ -53,9 +57,20 @@ def main(arguments: Sequence[str] | None = None) -> int:
         _say("error", f"{error.filename}: {error.strerror}" if error.filename else error)
         return 1
     except (ValueError, TypeError, ImportError, MemoryError, RuntimeError) as error:
-        _say("error", str(error) or "there is not enough memory")
+        _say("error", _as_flags(str(error)) or "there is not enough memory")
         return 1
     return 0
+
+
+def _as_flags(message: str) -> str:
+    """The readers advise Python's `columns=`, which here is a flag."""
+
+    def flag(found: re.Match[str]) -> str:
+        quantity, heading, unit = found.groups("")
+        return "--columns " + shlex.quote(f"{quantity}={heading}{':' * bool(unit)}{unit}")
+
+    form = r"columns=\{'(\w+)': (?:None|\(?'([^']*)'(?:, '([^']*)'\))?)\}"
+    return re.sub(form, flag, message).replace("give columns=", "give --columns")
 
 
 def _say(kind: str, message: object) -> None:

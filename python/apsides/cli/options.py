@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import argparse
+import re
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ..io.catalog import Catalog
+from ..io.output import check_writable, replacing
+from ..io.read import read_orbits
+from ..io.units import KM3_PER_S2
 from ..rotating.circular import CR3BP
 from ..rotating.systems import SYSTEMS
-from .output import check_writable, replacing
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -34,6 +38,47 @@ def title_of(model: CR3BP) -> str:
 
 def shows_progress() -> bool:
     return sys.stderr.isatty()
+
+
+def add_file_arguments(parser: argparse.ArgumentParser) -> None:
+    """A file of orbits, and the options of `read_orbits`."""
+    add = parser.add_argument
+    add("file", type=Path, metavar="FILE")
+    add("--gm", type=float, help="of the centre in km^3/s^2 (default: the file's)")
+    add("--center", metavar="BODY", help="sun, ssb, earth, ..., if the file does not say")
+    add("--frame", metavar="NAME", help="ecliptic or icrf, if the file does not say")
+    add("--time-scale", metavar="NAME", help="TDB, TT, TAI, UTC or UT (default: the file's)")
+    add(
+        "--columns",
+        "--column",
+        type=_column_choices,
+        action="extend",
+        default=[],
+        metavar="QUANTITY=HEADING[:UNIT],...",
+        help="as in a=sma:km,mean_anomaly=M; with no heading, no column holds the quantity",
+    )
+
+
+def _column_choices(text: str) -> list[tuple[str, tuple[str, str] | None]]:
+    choices: list[tuple[str, tuple[str, str] | None]] = []
+    for part in re.split(r",(?=\s*\w+=)", text):
+        quantity, is_pair, rest = part.partition("=")
+        if not is_pair:
+            raise argparse.ArgumentTypeError(f"must be such as a=sma or a=sma:km; got {text!r}")
+        heading, _, unit = rest.rpartition(":") if ":" in rest else (rest, "", "")
+        choices.append((quantity.strip(), (heading, unit) if heading else None))
+    return choices
+
+
+def catalog_for(options: argparse.Namespace) -> Catalog:
+    return read_orbits(
+        options.file,
+        gm=None if options.gm is None else options.gm * KM3_PER_S2,
+        columns=dict(options.columns),
+        center=options.center,
+        frame=options.frame,
+        time_scale=options.time_scale,
+    )
 
 
 def add_plot_argument(parser: argparse.ArgumentParser, what: str) -> None:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 import sys
-from pathlib import Path
 
 import numpy as np
 
@@ -12,9 +11,7 @@ from .. import plot
 from .._base.arguments import COMPONENTS
 from .._base.dates import as_julian_date
 from .._base.text import printable
-from ..io.catalog import KM3_PER_S2
-from ..io.read import read_orbits
-from .options import add_plot_argument, picture_for
+from .options import add_file_arguments, add_plot_argument, catalog_for, picture_for
 from .output import add_output_arguments, check_table_path, write_table
 
 SUMMARY = "move the orbits of a file to a date"
@@ -24,7 +21,8 @@ Database export or your own table to a date, by two-body motion: the planets'
 pull is left out. Gives positions in au and velocities in au/day, about the
 file's own centre and in its frame. The date is in its time scale (TDB, TT or
 UT), unless it ends in another, as '2027-01-01 12:00 UTC' does. The table also
-has the centre's gm, in au^3/day^2, so that it reads back.
+has the centre's gm, in au^3/day^2, and the centre, frame and time scale, so
+that it reads back. `apsides info FILE` shows how a file is read.
 
 example:
   apsides propagate CometEls.txt --to 2027-01-01 -o comets.csv --plot comets.png --extent 10"""
@@ -33,9 +31,8 @@ _MOST_DRAWN, _MOST_LABELLED = 2000, 12
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE")
+    add_file_arguments(parser)
     parser.add_argument("--to", required=True, metavar="DATE", help="ISO date, Julian date or now")
-    parser.add_argument("--gm", type=float, help="of the centre in km^3/s^2 (default: the file's)")
     add_plot_argument(parser, f"the first {_MOST_DRAWN} orbits")
     parser.add_argument("--extent", type=float, metavar="AU", help="half the picture's width")
     add_output_arguments(parser, "the table")
@@ -45,12 +42,16 @@ def run(options: argparse.Namespace) -> None:
     check_table_path(options.output, source=options.file)
     picture = picture_for(options)
     as_julian_date(options.to)  # a wrong date shows before a long file is read
-    catalog = read_orbits(options.file, gm=None if options.gm is None else options.gm * KM3_PER_S2)
+    catalog = catalog_for(options)
     date = as_julian_date(options.to, scale=catalog.time_scale.lower())
     orbits = catalog.orbit_at(options.to)
     columns = {"name": catalog.names, "jd": np.broadcast_to(date, catalog.shape)}
     columns |= dict(zip(COMPONENTS, orbits.state.T, strict=True))
-    write_table(columns | {"gm": catalog.orbit.gm, "from_jd": catalog.epoch}, options)
+    columns |= {"gm": catalog.orbit.gm, "from_jd": catalog.epoch}
+    columns |= {
+        key: np.broadcast_to(text, len(catalog)) for key, text in catalog._setting().items()
+    }
+    write_table(columns, options)
     setting = printable(f"about {catalog.center}; {catalog.frame}; {catalog.time_scale}")
     if sys.stderr.isatty():
         print(f"au and au/day {setting}", file=sys.stderr)

@@ -5,14 +5,13 @@ Whatever `Orbit` would refuse is refused here first, as its warning knows neithe
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from .._base.arguments import Floats
 from ..twobody.orbit import Orbit
-from .table import BadRows
+from .report import Lines, Report
 
 # Far beyond any orbit in au and days, yet no product of such values leaves float64's range.
 LARGEST = 1e30
@@ -22,8 +21,8 @@ _OUT_OF_RANGE = f"is outside {1 / LARGEST:g} to {LARGEST:g}"
 
 def orbits_of(
     gm: Any,
-    lines: Sequence[int] | Any,
-    bad_rows: BadRows,
+    lines: Lines,
+    report: Report,
     *,
     e: Floats,
     inc: Floats,
@@ -48,17 +47,16 @@ def orbits_of(
             past = (e >= 1) & (1 + e * np.cos(others["true_anomaly"]) <= 1e-15 * e)
             problems["the true anomaly is at or past the asymptote"] = past
     for name, values in {"e": e, **others}.items():
-        problems[f"{name.replace('_', ' ')} {TOO_LARGE}"] = (values > LARGEST) | (values < -LARGEST)
-    bad_rows.refuse(lines, problems)
-    bad_rows.report(len(e))
+        problems[f"{name.replace('_', ' ')} {TOO_LARGE}"] = np.abs(values) > LARGEST
+    report.refuse(lines, problems)
     elements = {"e": e, "inc": inc, **others}
-    if (bad := bad_rows.among(lines)).any():
+    if (bad := report.among(lines)).any():
         elements = {name: np.where(bad, np.nan, values) for name, values in elements.items()}
-        gm = np.where(bad, np.nan, gm) if np.ndim(gm) else gm
+        gm = np.where(bad, np.nan, gm) if np.ndim(gm) or _out_of_range(gm) else gm
     return Orbit.from_elements(gm, **elements)
 
 
-def orbits_through(gm: Any, lines: Sequence[int], bad_rows: BadRows, states: Floats) -> Orbit:
+def orbits_through(gm: Any, lines: Lines, report: Report, states: Floats) -> Orbit:
     """With a gm of NaN there are no elements, but the states are kept."""
     r, v = states[:, :3], states[:, 3:]
     distance, speed = (np.abs(vector).max(axis=-1, keepdims=True) for vector in (r, v))
@@ -70,11 +68,10 @@ def orbits_through(gm: Any, lines: Sequence[int], bad_rows: BadRows, states: Flo
         "the position is at the centre": (distance[:, 0] < 1 / LARGEST) & ~np.isnan(gm),
         "the angular momentum underflows; write 0 for a tiny value": (slant > 0) & (slant < 1e-100),
     }
-    bad_rows.refuse(lines, problems)
-    bad_rows.report(len(states))
-    states = np.where(bad_rows.among(lines)[:, None], np.nan, states)
-    orbit = Orbit.from_state(states, gm)
-    if np.isnan(gm).all():
+    report.refuse(lines, problems)
+    states = np.where(report.among(lines)[:, None], np.nan, states)
+    orbit = Orbit.from_state(states, np.where(_out_of_range(gm), np.nan, gm))
+    if np.isnan(gm).any():
         orbit._set(state=states)
     return orbit
 

@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._base.arguments import Floats
+from .._base.text import printable
+from .column import Column, TextColumn, cell_of, key_of, stem_and_unit
+from .delimited import find_table
 from .elements import LARGEST, TOO_LARGE
-from .table import BadRows, Table, cell_of, find_table, has_columns, table_of_records
-from .text import FilePath, json_of, lines_of, located, read_utf8
+from .json_text import at, entries, is_json, listed
+from .report import Lines, Report
+from .table import Table, table_of_records, table_of_rows
+from .text import FilePath, Text, opened
 
 _STATE = {name: (f"{name}0", name) for name in ("x", "y", "z", "vx", "vy", "vz")}
 _MASS_RATIO = ("massratio", "mu")
@@ -25,36 +30,29 @@ class PeriodicRows(NamedTuple):
     period: Floats
     jacobi: Floats
     stability: Floats
-    lines: list[int]
+    lines: Lines
 
-    def report(self, bad_rows: BadRows) -> None:
+    def finish(self, report: Report) -> None:
         """Warns of the bad rows, and makes them NaN."""
-        bad_rows.report(len(self.lines))
-        bad = bad_rows.among(self.lines)
+        report.finish(len(self.lines))
+        bad = report.among(self.lines)
         for values in (self.state, self.period, self.jacobi, self.stability):
             values[bad] = np.nan
 
 
 def read_periodic_rows(path: FilePath) -> PeriodicRows:
-    rows, bad_rows = parse_periodic_rows(path)
-    rows.report(bad_rows)
+    rows, report = parse_periodic_rows(path)
+    rows.finish(report)
     return rows
 
 
-def parse_periodic_rows(path: FilePath) -> tuple[PeriodicRows, BadRows]:
-    """Before the report, to which the caller may add."""
-
-    def is_header(keys: Sequence[str]) -> bool:
-        return has_columns(keys, {**_STATE, "period": ("period",)})
-
-    data = read_utf8(path)
-    reply = json_of(path, data)
-    if reply is None:
-        table = find_table(path, lines_of(path, data), is_header)
-    else:
-        table = (table_of_records if isinstance(reply, list) else _reply_table)(path, reply)
-    if table is None or not is_header(table.keys):
-        raise located(path, "found no header with the columns x, y, z, vx, vy, vz and period")
+def parse_periodic_rows(path: FilePath) -> tuple[PeriodicRows, Report]:
+    """Before the report is finished, so that the caller may add to it."""
+    with opened(path) as text:
+        report = text.report
+        table = _of_json(text) if is_json(text) else find_table(report, text.whole(), _is_header)
+    if table is None or not _is_header([column.heading for column in table.columns]):
+        raise report.error("found no header with the columns x, y, z, vx, vy, vz and period")
     state = np.stack([_required(table, *keys) for keys in _STATE.values()], axis=-1)
     period = table.numbers(_period_column(table))
     mu = _optional(table, *_MASS_RATIO)
@@ -63,42 +61,50 @@ def parse_periodic_rows(path: FilePath) -> tuple[PeriodicRows, BadRows]:
         _refuse(table, mu, (mu <= 0) | (mu > 0.5), "the mass ratio must be in (0, 0.5]")
     _refuse(table, period, period <= 0, "the period must be positive")
     huge = (np.abs(state) > LARGEST).any(axis=-1) | (period > LARGEST)
-    table.bad_rows.refuse(table.lines, {f"the state or the period {TOO_LARGE}": huge})
+    report.refuse(table.lines, {f"the state or the period {TOO_LARGE}": huge})
     jacobi = _optional(table, "jacobiconstant", "jacobi")
     stability = _optional(table, "stabilityindex", "stability")
-    names = table.names("id", "name")
-    return PeriodicRows(names, mu, state, period, jacobi, stability, table.lines), table.bad_rows
+    names = table.names(table.find("id", "name")).tolist()
+    return PeriodicRows(names, mu, state, period, jacobi, stability, table.lines), report
 
 
-def _reply_table(path: FilePath, reply: Any) -> Table:
-    """The API's `data`, whose entries count as lines from 1."""
-    try:
-        mu, fields, data = cell_of(reply["system"]["mass_ratio"]), reply["fields"], reply["data"]
-    except (KeyError, TypeError):
-        mu, fields, data = "", None, None
-    if not (isinstance(fields, list) and isinstance(data, list)):
+def _is_header(headings: list[str]) -> bool:
+    keys = set(map(key_of, headings))
+    return "period" in keys and not any(map(keys.isdisjoint, _STATE.values()))
+
+
+def _of_json(text: Text) -> Table:
+    """Records as the commands write them, or the API's reply, whose `data` count as lines."""
+    records: list[Any] = [entry for batch in entries(text) for entry in batch]
+    if len(records) != 1 or _is_header(list(records[0])):
+        return table_of_records(text.report, records)
+    reply = records[0]
+    mu, fields, data = at(reply, "system", "mass_ratio"), reply.get("fields"), reply.get("data")
+    if mu is None or not (listed(fields) and isinstance(data, list)):
         said = reply.get("message") or reply.get("warning") or "it lacks system, fields or data"
-        raise located(path, f"this reply holds no orbits: {cell_of(said)}")
-    # Text and objects iterate too, but not over a row's values.
-    rows = ([*map(cell_of, row if isinstance(row, list) else [row]), mu] for row in data)
-    return Table(path, [*map(cell_of, fields), "mu"], enumerate(rows, 1), 1)
+        raise text.report.error(f"this reply holds no orbits: {cell_of(said)[:200]}")
+    table = table_of_rows(text.report, [*map(cell_of, fields)], data)
+    table.columns.append(TextColumn.repeated("mu", printable(cell_of(mu)), len(data)))
+    return table
 
 
-def _period_column(table: Table) -> int:
+def _unit(column: Column) -> str:
+    return (column.unit or stem_and_unit(column.heading)[1]).casefold()
+
+
+def _period_column(table: Table) -> Column:
     """The export also gives the period in days."""
-    periods = [column for column, key in enumerate(table.keys) if key == "period"]
-    dimensionless = [column for column in periods if table.unit(column) in ("", "tu")]
-    if len(dimensionless) != 1:
-        raise located(table.path, "needs one column of periods in TU", table.header_line)
-    return dimensionless[0]
+    periods = [c for c in table.columns if c.key == "period" and _unit(c) in ("", "tu")]
+    if len(periods) != 1:
+        raise table.error("needs one column of periods in TU")
+    return periods[0]
 
 
 def _required(table: Table, *keys: str) -> Floats:
     column = table.find(*keys)
     assert column is not None  # the header was recognised by these keys
-    if table.unit(column) not in ("", "lu", "lu/tu", "-"):
-        cause = f"{table.headings[column]!r} must be dimensionless, in LU and TU"
-        raise located(table.path, cause, table.header_line)
+    if _unit(column) not in ("", "lu", "lu/tu", "-"):
+        raise table.error(f"{column.heading!r} must be dimensionless, in LU and TU")
     return table.numbers(column)
 
 
@@ -109,7 +115,6 @@ def _optional(table: Table, *keys: str) -> Floats:
     return table.numbers(column, required=False)
 
 
-def _refuse(table: Table, values: Floats, where: np.typing.NDArray[np.bool_], rule: str) -> None:
-    for row in np.flatnonzero(where):
-        table.bad_rows.add(table.lines[row], f"{rule}; got {values[row]}")
+def _refuse(table: Table, values: Floats, where: NDArray[np.bool_], rule: str) -> None:
+    table.report.refuse_each(table.lines, where, lambda row: f"{rule}; got {values[row]}")
     values[where] = np.nan

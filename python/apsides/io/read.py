@@ -1,49 +1,95 @@
-"""The reader of orbits, which recognises a file by its content."""
+"""The reader of orbits: a format recognises the source, and one builder makes the catalog."""
 
 from __future__ import annotations
 
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
 from .._base.arguments import positive
-from . import horizons, mpc, orbit_table, table
+from . import formats, setting
+from .build import Options, catalog_of
 from .catalog import Catalog
-from .text import FilePath, json_of, lines_of, located, read_utf8, tidied
+from .formats import in_memory
+from .headings import choices_of
+from .join import joined
+from .report import Report
+from .table import Table
+from .text import opened
 
-_SNIFFED_BYTES = 65_536
 
+def read_orbits(
+    source: Any = None,
+    *,
+    gm: float | None = None,
+    columns: Mapping[str, str | tuple[str, str] | None] | None = None,
+    center: str | None = None,
+    frame: str | None = None,
+    time_scale: str | None = None,
+    path: Any = None,
+) -> Catalog:
+    """The orbits of a path, an open file, a pandas DataFrame or an astropy Table.
 
-def read_orbits(path: FilePath, *, gm: float | None = None) -> Catalog:
-    """The orbits of MPCORB.DAT, CometEls.txt, a Horizons table, a Small-Body Database export, or a
-    table of states or elements; gzipped or not. `gm`, in au**3 / day**2, replaces the file's own.
+    The files of JPL and the Minor Planet Center, OEF, CCSDS OEM and OPM, and ECSV are recognised,
+    gzipped or not. Any other table is read by its headings. docs/files.md lists them all.
 
-    A bad row is NaN, and one warning gives its line. docs/files.md lists the columns and limits.
+    `gm`, in au**3 / day**2, replaces the file's own. `columns` gives a quantity its heading, its
+    heading and unit, or None for no column. `center` ("sun", "ssb", "earth", ...) and `frame`
+    ("ecliptic" or "icrf") say what a file leaves unsaid. `time_scale` is the catalog's: dates are
+    taken as in it, or converted if the file names another. `path` is another name for `source`.
 
-    >>> import pathlib
-    >>> _ = pathlib.Path("one.csv").write_text("a,e,i,om,w,ma,epoch\\n2,0,0,0,0,0,2026-01-01")
-    >>> print(ap.read_orbits("one.csv").states_at("2026-01-01")[0, :3])
-    [2. 0. 0.]
+    A bad row is NaN. One warning gives its line, and any columns that contradict each other.
+
+    >>> import io
+    >>> table = io.StringIO("size,e,i,om,w,M,epoch\\n42164,0,0,0,0,0,2026-01-01")
+    >>> catalog = ap.read_orbits(table, columns={"a": ("size", "km")}, center="earth")
+    >>> print(catalog.orbit.period.round(4), catalog.columns["mean_anomaly"])
+    [0.9973] ('M', 'deg')
     """
-    gm = None if gm is None else positive("gm", gm)
-    data = read_utf8(path)
-    if isinstance(reply := json_of(path, data), dict) and isinstance(reply.get("result"), str):
-        # Horizons' API wraps its text.
-        data = tidied(path, reply["result"].encode(errors="replace"))
-    elif isinstance(reply, list):
-        return _catalog_of(path, table.table_of_records(path, reply), gm)
-    for row, read in ((mpc.ASTEROID_ROW, mpc.read_asteroids), (mpc.COMET_ROW, mpc.read_comets)):
-        if found := row.search(data[:_SNIFFED_BYTES]):
-            fixed = mpc.Rows(path, data, found.start())
-            del data  # a third of the peak memory
-            return read(fixed, gm)
-    lines = lines_of(path, data)
-    if b"$$SOE" in data[:_SNIFFED_BYTES].upper():
-        return horizons.read_horizons(path, lines, gm)
-    return _catalog_of(path, table.find_table(path, lines, orbit_table.is_header), gm)
+    if (source is None) == (path is None):
+        raise TypeError("give one source of orbits: a path, an open file or a table")
+    source = path if source is None else source
+    options = _options(gm, columns, center, frame, time_scale)
+    if in_memory.is_table(source):
+        table = formats.identified(in_memory.table_of(source), options.columns)
+        return _built([table], options, table.report)
+    if not (isinstance(source, str | os.PathLike) or hasattr(source, "read")):
+        wanted = "a path, an open file, a pandas DataFrame or an astropy Table"
+        raise TypeError(f"source must be {wanted}; got a {type(source).__name__}")
+    with opened(source) as text:
+        return _built(formats.tables_of(text, options.columns), options, text.report)
 
 
-def _catalog_of(path: FilePath, rows: table.Table | None, gm: float | None) -> Catalog:
-    if rows is None or not orbit_table.is_header(rows.keys):
-        kinds = "MPCORB.DAT, CometEls.txt, Horizons' output, or a table headed x, y, z, vx, vy, vz"
-        raise located(path, f"this is not {kinds} or a, e, i, om, w, ma")
-    if rows.find("massratio", "jacobi", "jacobiconstant") is not None:
-        advice = "use read_periodic_orbits, or apsides integrate"
-        raise located(path, f"these are periodic orbits; {advice}", rows.header_line)
-    return orbit_table.read_orbit_table(rows, gm)
+def _options(gm: Any, columns: Any, center: Any, frame: Any, time_scale: Any) -> Options:
+    for name, value in {"center": center, "frame": frame, "time_scale": time_scale}.items():
+        if not isinstance(value, str | None):
+            raise TypeError(f"{name} must be text; got {value!r}")
+    if center is not None and not setting.center_key(center) and gm is None:
+        known = ", ".join(["ssb", *setting.BODIES])
+        raise ValueError(f"center must be one of {known}, or come with gm=; got {center!r}")
+    if frame is not None and not setting.frame_key(frame):
+        raise ValueError(f"frame must be 'ecliptic' or 'icrf'; got {frame!r}")
+    if time_scale is not None and not setting.scale_key(time_scale):
+        raise ValueError(f"time_scale must be TDB, TT, TAI, UTC or UT; got {time_scale!r}")
+    return Options(
+        None if gm is None else positive("gm", gm),
+        choices_of(columns),
+        setting.center_label(center or ""),
+        setting.FRAMES.get(setting.frame_key(frame or "") or "", ""),
+        setting.scale_key(time_scale or "") or "",
+    )
+
+
+def _built(tables: Iterable[Table], options: Options, report: Report) -> Catalog:
+    def parts() -> Iterator[Catalog]:
+        rows = 0
+        for table in tables:
+            yield catalog_of(table, options, rows + 1)
+            rows += len(table.lines)
+
+    with np.errstate(all="ignore"):  # a file may hold any number; what comes of it is checked
+        catalog = joined(parts(), report)
+    report.finish(len(catalog))
+    return catalog

@@ -3,25 +3,31 @@
 from __future__ import annotations
 
 import codecs
+import contextlib
 import io
+import itertools
 import os
 import re
-import stat
-from typing import Any
+import zlib
+from collections.abc import Iterable, Iterator
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.text import printable
+from .. import _core
+from .report import Lines, Report
 
 FilePath = str | os.PathLike[str]
+Spans = NDArray[np.uint32]  # (..., 2): where each piece of a text starts and ends
 
 MOST_BYTES = 2**30  # after decompression too; all of MPCORB.DAT is a third of this
 LONGEST_LINE = 2**16
 # A line, or a JSON value, takes far more memory than its bytes, which gzip shrinks 1000 times.
 MOST_LINES = 10**7
 MOST_JSON_BYTES = 2**26
-_CHUNK = 2**24
+BLOCK = 2**22
+_HEAD = 2**16
 
 # UTF-32's mark begins with UTF-16's, so it is tried first.
 _MARKS = (
@@ -30,120 +36,164 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
+_WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 
 
-class FileFormatError(ValueError):
-    """The message gives the file, the line where there is one, and the cause."""
+class Block(NamedTuple):
+    """Some text, and its lines that are not blank."""
+
+    data: bytes
+    spans: Spans
+    lines: Lines
+
+    def rows(self, index: Any) -> Block:
+        return Block(self.data, self.spans[index], self.lines[index])
+
+    def line(self, row: int) -> bytes:
+        first, end = self.spans[row].tolist()
+        return self.data[first:end]
+
+    def numbered(self) -> Iterator[tuple[int, str]]:
+        for row, line in enumerate(self.lines):
+            yield int(line), self.line(row).decode()
 
 
-def located(path: FilePath, cause: str, line: int | None = None) -> FileFormatError:
-    where = os.fspath(path) if line is None else f"{os.fspath(path)}, line {line}"
-    return FileFormatError(printable(f"{where}: {cause}"))
+class Text:
+    """UTF-8 with line feeds, to be read once. Formats recognise themselves by its `head`."""
+
+    def __init__(self, chunks: Iterable[bytes], report: Report) -> None:
+        self.report = report
+        rest, first = _tidied(chunks, report), b""
+        while len(first) < _HEAD and (chunk := next(rest, None)) is not None:
+            first += chunk
+        if len(first) < _HEAD and not first.strip():
+            raise report.error("the file is empty")
+        self.head = first[:_HEAD]
+        self.chunks = itertools.chain([first], rest)
+        self._lines_read = 0
+
+    def whole(self) -> Block:
+        joined = io.BytesIO()  # it gives up its buffer without a copy
+        joined.writelines(self.chunks)
+        return self._block(joined.getvalue())
+
+    def blocks(self) -> Iterator[Block]:
+        """A few megabytes at a time, for the formats whose rows stand alone."""
+        rest = b""
+        for chunk, following in itertools.pairwise(itertools.chain(self.chunks, [None])):
+            rest += chunk or b""
+            end = rest.rfind(b"\n") + 1
+            if following is None or len(rest) - end > LONGEST_LINE:
+                end = len(rest)
+            yield self._block(rest[:end])
+            rest = rest[end:]
+
+    def _block(self, data: bytes) -> Block:
+        spans, lines, count, longest = _core.text_lines(data, MOST_LINES)
+        lines += self._lines_read
+        self._lines_read += count
+        if self._lines_read > MOST_LINES:
+            raise self.report.error(f"a file may hold {MOST_LINES:,} lines at most; split it")
+        if longest > LONGEST_LINE:
+            line = lines[np.argmax(spans[:, 1] - spans[:, 0] > LONGEST_LINE)]
+            raise self.report.error(f"a line may hold {LONGEST_LINE:,} bytes at most", line)
+        return Block(data, spans, lines)
 
 
-def read_utf8(path: FilePath) -> bytes:
-    """The file's text as UTF-8, with no byte-order mark and a line feed ending each line."""
-    if not isinstance(path, str | os.PathLike):
-        raise TypeError(f"path must be text or a Path; got a {type(path).__name__}")
-    return tidied(path, _as_utf8(path, _read_bytes(path)))
+@contextlib.contextmanager
+def opened(source: FilePath | IO[Any]) -> Iterator[Text]:
+    """A path's text, or that of an open file from where it stands. The latter is left open."""
+    with contextlib.ExitStack() as stack:
+        if isinstance(source, str | os.PathLike):
+            name, file = os.fsdecode(source), stack.enter_context(open(source, "rb"))
+        elif hasattr(source, "read"):
+            name, file = getattr(source, "name", ""), source
+        else:
+            raise TypeError(
+                f"path must be text, a Path or an open file; got a {type(source).__name__}"
+            )
+        report = Report(name if isinstance(name, str) and name else "the open file")
+        yield Text(_as_utf8(_unpacked(_chunks(file, report), report), report), report)
 
 
-def tidied(path: FilePath, data: bytes) -> bytes:
-    """With line feeds for line ends. What is empty, or is not text, is refused."""
-    if b"\r" in data:
-        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    if b"\0" in data:
-        raise located(path, "this is not text; save a spreadsheet as CSV, and unpack a zip archive")
-    if not data or data.isspace():
-        raise located(path, "the file is empty")
-    return data.rstrip(b"\x1a")  # DOS ends a file with this
-
-
-def line_bounds(path: FilePath, data: bytes) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-    """Where each line starts and ends."""
-    codes = np.frombuffer(data, np.uint8)
-    feeds = []
-    for at in range(0, len(data), _CHUNK):
-        feeds.append(at + np.flatnonzero(codes[at : at + _CHUNK] == 10))
-        if sum(map(len, feeds)) > MOST_LINES:
-            raise located(path, f"a file may hold {MOST_LINES:,} lines at most; split it")
-    ends = np.concatenate([*feeds, np.array([len(data)])])
-    starts = np.concatenate([[0], ends[:-1] + 1])
-    if (too_long := np.flatnonzero(ends - starts > LONGEST_LINE)).size:
-        raise located(path, f"a line may hold {LONGEST_LINE:,} bytes at most", int(too_long[0]) + 1)
-    return starts, ends
-
-
-def lines_of(path: FilePath, data: bytes) -> list[str]:
-    line_bounds(path, data)
-    return data.decode().split("\n")
-
-
-def json_of(path: FilePath, data: bytes) -> Any:
-    """None unless the text is a JSON object, or an array of them."""
-    if not (opening := re.match(rb"((?:\s*(?:```|//|#).*\n)*)\s*(?:\[\s*)?\{", data[:4096])):
-        return None
-    if opening[1]:
-        raise located(path, "JSON allows no comment or code fence; remove all before the first {")
-    if len(data) > MOST_JSON_BYTES:
-        raise located(path, f"JSON may hold {MOST_JSON_BYTES:,} bytes at most; ask for fewer rows")
-    import json
-
-    try:
-        return json.loads(data)
-    except (ValueError, RecursionError) as error:
-        raise located(path, f"this is not valid JSON ({error})") from None
-
-
-def _read_bytes(path: FilePath) -> bytes:
-    with open(path, "rb") as file:
-        if os.fstat(file.fileno()).st_size > MOST_BYTES:
-            raise _too_large(path)
-        if file.peek(2)[:2] != b"\x1f\x8b":
-            is_on_disk = stat.S_ISREG(os.fstat(file.fileno()).st_mode)
-            return file.read() if is_on_disk else _read_within_limit(path, file)
-        import gzip
-        import zlib
-
+def _chunks(file: IO[Any], report: Report) -> Iterator[bytes]:
+    def read(size: int) -> bytes:
         try:
-            with gzip.open(file) as unpacked:
-                return _read_within_limit(path, unpacked)
-        except (gzip.BadGzipFile, EOFError, zlib.error) as error:
-            raise located(path, f"the gzip data are damaged or cut short ({error})") from None
-
-
-def _read_within_limit(path: FilePath, file: Any) -> bytes:
-    whole = io.BytesIO()  # it gives up its buffer without a copy
-    while chunk := file.read(_CHUNK):
-        whole.write(chunk)
-        if whole.tell() > MOST_BYTES:
-            raise _too_large(path)
-        if len(chunk) == _CHUNK and b"\n" not in chunk and b"\r" not in chunk:
-            raise located(path, f"{_CHUNK:,} bytes pass with no line end; this is not a table")
-    return whole.getvalue()
-
-
-def _too_large(path: FilePath) -> FileFormatError:
-    return located(path, f"a file may hold {MOST_BYTES:,} bytes at most, unpacked; split it")
-
-
-def _as_utf8(path: FilePath, data: bytes) -> bytes:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    head = data[:256]
-    if encoding is None and head.count(0) > len(head) // 3 > 0:  # UTF-16 with no mark
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    if encoding is not None:
-        try:
-            data = data.decode(encoding).encode()
+            chunk = file.read(size)
         except UnicodeError as error:
-            raise located(path, f"this is not valid {encoding} text ({error})") from None
-    while data.startswith(codecs.BOM_UTF8):
-        data = data[len(codecs.BOM_UTF8) :]
-    if data.isascii():
-        return data
+            raise report.error(f"{error}; give the path, or open it in binary mode") from None
+        return chunk.encode(errors="replace") if isinstance(chunk, str) else bytes(chunk or b"")
+
+    first = b""
+    while len(first) < _HEAD and (chunk := read(_HEAD)):  # a pipe may give a few bytes at a time
+        first += chunk
+    yield first
+    if len(first) >= _HEAD:
+        yield from iter(lambda: read(BLOCK), b"")
+
+
+def _unpacked(chunks: Iterator[bytes], report: Report) -> Iterator[bytes]:
+    first = next(chunks)
+    if not first.startswith(b"\x1f\x8b"):
+        yield from itertools.chain([first], chunks)
+        return
+    unpacker = zlib.decompressobj(wbits=31)
     try:
-        data.decode()
-    except UnicodeDecodeError:
-        # Code pages agree on every character of a number, so only names depend on this guess.
-        return data.decode("cp1252", errors="replace").encode()
-    return data
+        for chunk in itertools.chain([first], chunks):
+            while chunk:
+                if unpacker.eof:  # another member may follow, or padding
+                    if not (chunk := chunk.lstrip(b"\0")):
+                        break
+                    unpacker = zlib.decompressobj(wbits=31)
+                yield unpacker.decompress(chunk, BLOCK)
+                chunk = unpacker.unused_data if unpacker.eof else unpacker.unconsumed_tail
+    except zlib.error as error:
+        raise report.error(f"the gzip data are damaged ({error})") from None
+    if not unpacker.eof:
+        raise report.error("the gzip data are cut short")
+
+
+def _as_utf8(chunks: Iterator[bytes], report: Report) -> Iterator[bytes]:
+    first = next(filter(None, chunks), b"")
+    encoding = next((name for mark, name in _MARKS if first.startswith(mark)), "utf-8")
+    head = first[:256]
+    if encoding == "utf-8" and head.count(0) > len(head) // 3 > 0:  # UTF-16 with no mark
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    is_utf8 = encoding == "utf-8"
+    decoder = codecs.getincrementaldecoder(encoding)("surrogateescape" if is_utf8 else "strict")
+    for chunk in itertools.chain([first], filter(None, chunks), [b""]):
+        if is_utf8 and chunk.isascii() and not decoder.getstate()[0]:
+            yield chunk
+            continue
+        try:
+            text = decoder.decode(chunk, final=not chunk)
+        except UnicodeError as error:
+            raise report.error(f"this is not valid {encoding} text ({error})") from None
+        if _STRAY_BYTE.search(text):
+            # Code pages agree on every character of a number, so only words depend on this guess.
+            report.remark(
+                "some bytes are not UTF-8, and were read as Windows-1252; if names look wrong, "
+                "pass the file opened with its encoding"
+            )
+            text = text.translate(_WINDOWS)
+        yield text.replace("\ufeff", "").encode()  # joined files have a mark each
+
+
+def _tidied(chunks: Iterable[bytes], report: Report) -> Iterator[bytes]:
+    """With line feeds for line ends. What is not text is refused."""
+    size, held = 0, b""
+    for chunk in chunks:
+        if (size := size + len(chunk)) > MOST_BYTES:
+            raise report.error(f"a file may hold {MOST_BYTES:,} bytes at most, unpacked; split it")
+        if b"\0" in chunk:
+            raise report.error(
+                "this is not text; save a spreadsheet as CSV, and unpack a zip archive"
+            )
+        chunk, held = held + chunk, b""
+        if b"\r" in chunk:
+            held = b"\r" * (chunk.endswith(b"\r") + chunk.endswith(b"\r\r"))  # a feed may follow
+            chunk = chunk[: len(chunk) - len(held)]
+            chunk = chunk.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        if chunk := chunk.rstrip(b"\x1a"):  # DOS ends a file with this
+            yield chunk

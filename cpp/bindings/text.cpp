@@ -1,0 +1,164 @@
+// From text to lines, cells, numbers and characters. Each piece of the text is a span: the offsets
+// of its first byte and of the byte past its last.
+#include <limits>
+
+#include "apsides/io/cells.hpp"
+#include "apsides/io/number.hpp"
+#include "bindings/bindings.hpp"
+
+namespace apsides {
+namespace {
+
+using Spans = py::array_t<std::uint32_t, py::array::c_style>;
+
+class Pieces {
+ public:
+  Pieces(const py::bytes& text, const Spans& spans) : text_(text), spans_(spans.data()) {
+    if (spans.ndim() != 2 || spans.shape(1) != 2) throw py::value_error("spans must be (n, 2)");
+    size_ = spans.shape(0);
+  }
+  py::ssize_t size() const { return size_; }
+
+  std::string_view operator[](py::ssize_t i) const {
+    const std::size_t first = spans_[2 * i], end = spans_[2 * i + 1];
+    if (first > end || end > text_.size()) throw py::value_error("a span is outside the text");
+    // A column's cells lie a line apart, which is too far for the processor to foresee.
+    if (constexpr int kAhead = 12; i + kAhead < size_) {
+      __builtin_prefetch(text_.data() +
+                         std::min<std::size_t>(spans_[2 * (i + kAhead)], text_.size()));
+    }
+    return text_.substr(first, end - first);
+  }
+
+  void record(std::string_view piece, std::uint32_t* span) const {
+    span[0] = static_cast<std::uint32_t>(piece.data() - text_.data());
+    span[1] = span[0] + static_cast<std::uint32_t>(piece.size());
+  }
+
+ private:
+  std::string_view text_;
+  const std::uint32_t* spans_;
+  py::ssize_t size_;
+};
+
+py::tuple text_lines(const py::bytes& bytes, std::size_t most) {
+  const std::string_view text = bytes;
+  if (text.size() >= std::numeric_limits<std::uint32_t>::max()) {
+    throw py::value_error("the text is too long");
+  }
+  std::vector<std::uint32_t> spans;
+  std::vector<std::int64_t> numbers;
+  std::size_t count = 0, longest = 0;
+  for (std::size_t first = 0; first < text.size() && count <= most;) {
+    const std::size_t end = std::min(text.find('\n', first), text.size());
+    ++count;
+    if (!io::trimmed(text.substr(first, end - first)).empty()) {
+      spans.push_back(static_cast<std::uint32_t>(first));
+      spans.push_back(static_cast<std::uint32_t>(end));
+      numbers.push_back(static_cast<std::int64_t>(count));
+      longest = std::max(longest, end - first);
+    }
+    first = end + 1;
+  }
+  const py::ssize_t kept = std::ssize(numbers);
+  return py::make_tuple(Spans({kept, py::ssize_t{2}}, spans.data()),
+                        py::array_t<std::int64_t>(kept, numbers.data()), count, longest);
+}
+
+py::tuple split_cells(const py::bytes& text, const Spans& spans, char separator,
+                      py::ssize_t width) {
+  const Pieces lines(text, spans);
+  const py::ssize_t rows = lines.size();
+  Spans cells({width, rows, py::ssize_t{2}});
+  py::array_t<std::int32_t> counts({py::ssize_t{2}, rows});
+  std::uint32_t* out = cells.mutable_data();
+  std::int32_t *all = counts.mutable_data(), *filled = all + rows;
+  for (py::ssize_t row = 0; row < rows; ++row) {
+    std::int32_t count = 0, last = 0;
+    io::split(lines[row], separator, [&](std::string_view cell) {
+      if (count < width) lines.record(cell, out + 2 * (count * rows + row));
+      ++count;
+      if (!cell.empty()) last = count;
+    });
+    all[row] = count;
+    filled[row] = last;
+    for (; count < width; ++count) std::fill_n(out + 2 * (count * rows + row), 2, 0);
+  }
+  return py::make_tuple(cells, counts);
+}
+
+Spans cut_cells(const py::bytes& text, const Spans& spans, std::size_t first, std::size_t end,
+                bool fenced) {
+  const Pieces lines(text, spans);
+  Spans cells({lines.size(), py::ssize_t{2}});
+  std::uint32_t* out = cells.mutable_data();
+  for (py::ssize_t row = 0; row < lines.size(); ++row) {
+    lines.record(io::field(lines[row], first, end, fenced), out + 2 * row);
+  }
+  return cells;
+}
+
+double value_of(const io::Decimal& number) {
+  std::optional<double> size = io::quick_magnitude(number);
+  if (!size) {
+    size = PyOS_string_to_double(io::plain_magnitude(number).c_str(), nullptr, nullptr);
+    if (*size < 0) throw py::error_already_set();
+  }
+  return number.negative ? -*size : *size;
+}
+
+py::tuple cell_numbers(const py::bytes& text, const Spans& spans) {
+  constexpr double kNan = std::numeric_limits<double>::quiet_NaN();
+  const KeepFloatFlags flags;
+  const Pieces cells(text, spans);
+  py::array_t<double> values(cells.size()), roundings(cells.size());
+  double *value = values.mutable_data(), *rounding = roundings.mutable_data();
+  py::ssize_t missing = 0, unreadable = 0, first_point = -1, first_comma = -1;
+  for (py::ssize_t row = 0; row < cells.size(); ++row) {
+    const std::string_view cell = cells[row];
+    const auto number = io::decimal_of(cell);
+    if (number && std::isfinite(value[row] = value_of(*number))) {
+      rounding[row] = io::rounding_of(*number);
+      if (number->mark == '.' && first_point < 0) first_point = row;
+      if (number->mark == ',' && first_comma < 0) first_comma = row;
+    } else {
+      const bool is_missing = io::means_missing(cell);
+      ++(is_missing ? missing : unreadable);
+      value[row] = kNan;
+      rounding[row] = is_missing ? kNan : std::numeric_limits<double>::infinity();
+    }
+  }
+  return py::make_tuple(values, roundings, missing, unreadable, first_point, first_comma);
+}
+
+py::object cell_characters(const py::bytes& text, const Spans& spans, bool unquotes,
+                           py::ssize_t longest) {
+  const Pieces cells(text, spans);
+  py::ssize_t width = 1;
+  for (py::ssize_t row = 0; row < cells.size(); ++row) {
+    if (std::ssize(cells[row]) <= width) continue;
+    py::ssize_t length = 0;
+    io::decode(cells[row], unquotes, [&](std::uint32_t) { ++length; });
+    width = std::max(width, length);
+  }
+  if (width > longest) return py::none();
+  py::array_t<std::uint32_t> codes({cells.size(), width});
+  for (py::ssize_t row = 0; row < cells.size(); ++row) {
+    std::uint32_t *out = codes.mutable_data() + row * width, *end = out + width;
+    io::decode(cells[row], unquotes, [&](std::uint32_t code) { *out++ = code; });
+    std::fill(out, end, 0);
+  }
+  return py::object(codes);
+}
+
+}  // namespace
+
+void bind_text(py::module_& module) {
+  module.def("text_lines", text_lines);
+  module.def("split_cells", split_cells);
+  module.def("cut_cells", cut_cells);
+  module.def("cell_numbers", cell_numbers);
+  module.def("cell_characters", cell_characters);
+}
+
+}  // namespace apsides

@@ -1,0 +1,211 @@
+"""The one builder of catalogs: every format's table passes through here."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._base.arguments import COMPONENTS
+from ..constants import AU, DAY
+from ..twobody.orbit import Orbit
+from . import conics, setting
+from .catalog import Catalog
+from .headings import PARAMETERS, Choices, advice, spelling_of
+from .quantities import Quantities
+from .redundancy import Printed
+from .table import Table
+
+_LIGHT = 299_792.458 * DAY / AU
+_FASTEST = 0.5  # in au/day; a fall onto the Sun reaches 0.36
+_MOONS_REACH = 0.1  # in au; nothing known stays so near the Sun
+_FLATTEST = 0.89  # Saturn's poles are at 0.9 of its radius
+_GM_UNITS = {1.0: "au^3/day^2", 1 / AU: "km^3/s^2", 1e-3 / AU: "m^3/s^2"}
+_TELL_CENTRE = "name the centre with center= (--center), or give its gm with gm= (--gm)"
+
+
+class Options(NamedTuple):
+    """The caller's, checked. `center` and `frame` are labels, and `time_scale` is a key."""
+
+    gm: float | None = None
+    columns: Choices = {}
+    center: str = ""
+    frame: str = ""
+    time_scale: str = ""
+
+
+def catalog_of(table: Table, options: Options, first_row: int = 1) -> Catalog:
+    """Bad rows are NaN, and are in the table's report."""
+    given = Quantities(table, options.columns)
+    has_states = conics.has_states(given)
+    if not has_states:
+        conics.require_elements(given)
+    center = _settled(given, "center", options.center, setting.center_key)
+    frame = _settled(given, "frame", options.frame, setting.frame_key)
+    default_scale, scale = _time_scales(given, options.time_scale)
+    dates = {name: each.julian(default_scale, scale) for name, each in given.dates.items()}
+
+    is_about_sun = not (center or options.gm or "gm" in given or table.gm is not None)
+    if not center:
+        whose = "the gm given" if options.gm else "the table's gm"
+        center = "Sun" if is_about_sun else f"the body of {whose}"
+    gm = _gm(given, options.gm, center, has_states=has_states)
+    is_replaced = options.gm is not None and (table.format != "table" or "gm" in given)
+    checks_gm = not is_replaced and not setting.rotates(frame)
+    if has_states:
+        epoch = dates.get("epoch", np.full(len(table.lines), np.nan))
+        if "epoch" in dates:
+            table.report.refuse(table.lines, {"no readable epoch": np.isnan(epoch)})
+        orbit = conics.from_states(given, gm, checks_gm=checks_gm)
+    else:
+        orbit, epoch = conics.from_elements(given, gm, dates, checks_gm=checks_gm)
+    if is_about_sun:
+        _require_heliocentric(given, orbit, has_states=has_states)
+    if table.format != "apsides":
+        orbit = _outside_centre(table, orbit, center)
+    extra = _extra(given)
+
+    if np.isnan(gm.value).all():
+        obstacle = f"no point mass of known gm is at {center}; "
+        obstacle += "choose a body's centre, or give gm= (--gm)"
+    elif setting.rotates(frame):
+        obstacle = f"the frame {frame} rotates"
+    else:
+        obstacle = "the table has no epoch column" * bool(np.isnan(epoch).all())
+    names = _names(given, first_row)
+    frame = frame or "the table's own axes"
+    catalog = Catalog(names, epoch, orbit, center, frame, scale.upper(), obstacle)
+    read = {name: given.read[name] for name in given.fields if name in given.read}
+    return catalog._described(table.format, read, extra)
+
+
+def _settled(given: Quantities, name: str, option: str, key_of: Any) -> str:
+    """The centre or the frame. An option settles what the file leaves open; it converts nothing."""
+    table = given.table
+    stated = given.label(name) or ("" if table.is_presumed and option else getattr(table, name))
+    stated = setting.center_label(stated) if name == "center" else stated
+    if option and key_of(stated) and key_of(stated) != key_of(option):
+        raise table.error(
+            f"the file's {name} is {stated}, which contradicts {name}={option!r}; "
+            "that option says what a file holds, and converts nothing"
+        )
+    return stated if key_of(stated) else option or stated
+
+
+def _time_scales(given: Quantities, option: str) -> tuple[str, str]:
+    """That of the dates which name none, and that of the catalog."""
+    table = given.table
+    stated = given.label("time_scale") or table.time_scale
+    if stated and not setting.scale_key(stated):
+        raise table.error(f"the time scale {stated[:40]!r} is not TDB, TT, TAI, UTC or UT")
+    own = setting.scale_key(stated)
+    named = next(filter(None, (dates.scale for dates in given.dates.values())), None)
+    default = own or option or named or "tdb"
+    return default, option or default
+
+
+def _gm(given: Quantities, option: float | None, center: str, *, has_states: bool) -> Printed:
+    table, key = given.table, setting.center_key(center)
+    if option is None and "gm" in given and not given.fields["gm"].column.is_blank():
+        return _gm_column(given, has_states=has_states)
+    gm = option or table.gm
+    if gm is None:
+        # A blank column says that there is none. States about a barycentre need none.
+        is_blank = "gm" in given and has_states
+        gm = math.nan if is_blank else setting.gm_of(str(key))
+        gm = setting.barycentric_gm(key) if math.isnan(gm) and not has_states else gm
+    if math.isnan(gm) and not has_states:
+        raise table.error(f"elements need the gm of their centre, {center}; {_TELL_CENTRE}")
+    return Printed(np.float64(gm), np.float64(0))  # type: ignore[arg-type]
+
+
+def _gm_column(given: Quantities, *, has_states: bool) -> Printed:
+    """Without a unit it goes with the lengths, if that gives a possible orbit."""
+    table, heading = given.table, given.heading("gm")
+    if table.doubtful_gm:
+        raise table.error(table.doubtful_gm)
+    if given.states_unit("gm"):
+        return given.printed("gm", required=True)
+    length = _length(given, has_states=has_states)
+    size = given.size(length) if length else 1.0
+    hint = advice("gm", heading, "km^3/s^2")
+    is_mixed = has_states and not math.isclose(given.size("vx"), 1 if size == 1 else size * DAY)
+    if size not in _GM_UNITS or (is_mixed and given.states_unit("vx") and given.states_unit("x")):
+        raise table.error(f"the unit of {heading!r} is unclear; give it, as in {hint}")
+    given.assume("gm", _GM_UNITS[size])
+    gm = given.printed("gm", required=True)
+    if length and size == 1 and not has_states:
+        is_absurd = gm.value > _LIGHT**2 * np.abs(given.values(length, required=False))
+        if is_absurd.all():
+            raise table.error(
+                f"in au^3/day^2, {heading!r} would outrun light; give its unit: {hint}"
+            )
+    return gm
+
+
+def _length(given: Quantities, *, has_states: bool) -> str:
+    """The quantity whose unit is that of the table's lengths, if there is one."""
+    return "x" if has_states else next((n for n in ("q", "a", "apoapsis") if n in given), "")
+
+
+def _require_heliocentric(given: Quantities, orbit: Orbit, *, has_states: bool) -> None:
+    """The Sun is presumed only where the numbers suit it."""
+    table = given.table
+    length = _length(given, has_states=has_states)
+    is_metric = bool(length) and given.size(length) != 1
+    is_near = np.where(orbit.e < 1, orbit.apoapsis, 10 * orbit.q) < _MOONS_REACH
+    if is_metric and (has_states or is_near.any()):
+        where = "may be about any body" if has_states else "would lie inside the Sun, or beside it"
+        raise table.error(f"an orbit in km or m {where}; {_TELL_CENTRE}")
+    if has_states and not given.states_unit("vx"):
+        speeds = np.abs(orbit.state[:, 3:]).max(axis=-1)
+        if np.fmin.reduce(speeds) > _FASTEST:
+            raise table.error(
+                "in au/day these speeds are far too high for the Sun; give the units, as in "
+                f"{advice(COMPONENTS[3], given.heading('vx'), 'km/s')}, or the gm with gm= (--gm)"
+            )
+
+
+def _outside_centre(table: Table, orbit: Orbit, center: str) -> Orbit:
+    """Sungrazers and impactors dip inside. An orbit that never comes out is a mistake."""
+    radius = _FLATTEST * setting.radius_of(setting.center_key(center))
+    if not (orbit.q < radius).any() or not (inside := orbit.apoapsis < radius).any():
+        return orbit
+    cause = f"the whole orbit lies inside the centre, {center}; check its units, center= and gm="
+    table.report.refuse(table.lines, {cause: inside})
+    return orbit.propagate(np.where(inside, np.nan, 0.0))
+
+
+def _names(given: Quantities, first_row: int) -> NDArray[np.str_]:
+    """A body without a name goes by whatever else the table calls it."""
+    table, field = given.table, given.fields.get("name")
+    names = table.names(field and field.column, first_row)
+    if field:
+        given.read["name"] = field.column.heading, ""
+    if field and not field.is_told and (names == "").any():
+        spelled = [(spelling_of(column.heading), column) for column in table.columns]
+        others = [(s.rank, column) for s, column in spelled if s and s.quantity == "name"]
+        for _, column in sorted(others, key=lambda other: other[0]):
+            names = np.where(names == "", table.names(column), names)
+    return names
+
+
+def _extra(given: Quantities) -> dict[str, NDArray[Any]]:
+    """The parameters under their own names, and then each column that gave nothing else."""
+    extra: dict[str, NDArray[Any]] = {}
+    for name in (name for name in PARAMETERS if name in given):
+        column = given.fields[name].column
+        if column.numbers.unreadable and not given.fields[name].is_told:
+            extra[column.heading] = column.contents()  # it is something else by that name
+        else:
+            extra[name] = given.size(name) * column.numbers.values
+    used = {given.fields[n].column for n in given.fields if n in given.read or n in PARAMETERS}
+    used |= {given.fields[name].column for name in ("name", "gm") if name in given}
+    for place, column in enumerate(given.table.columns, 1):
+        is_dropped = column in given.taken and column.is_blank()
+        if column.heading and column not in used and not is_dropped:
+            heading = column.heading
+            extra[f"{heading}.{place}" if heading in extra else heading] = column.contents()
+    return extra

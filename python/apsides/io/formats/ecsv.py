@@ -1,0 +1,67 @@
+"""astropy's Enhanced CSV. Of its YAML header only the flat keys below are needed."""
+
+from __future__ import annotations
+
+import re
+
+from ..delimited import headings_of, table_under
+from ..table import Table
+from ..text import Text
+from .in_memory import SETTING_KEYS, take_setting
+
+_SCALAR = r"""("(?:[^"\\]|\\.)*"|'(?:[^']|'')*'|[^,{}\n]*)"""
+
+
+def recognises(head: bytes) -> bool:
+    return head[:200].lstrip().startswith(b"# %ECSV")
+
+
+def table_of(text: Text) -> Table:
+    block, comments = text.whole(), []
+    for _, line in block.numbered():
+        if not line.lstrip().startswith("#"):
+            break
+        comments.append(line.lstrip()[2:])
+    else:
+        raise text.report.error("there are no rows under this header")
+    header, row = "\n".join(comments), len(comments)
+    separator = "," if re.search(r"""^delimiter: *['"]?,""", header, re.MULTILINE) else " "
+    headings = headings_of(block.line(row), separator)
+    body = block.rows(slice(row + 1, None))
+    table = table_under(text.report, headings, body, separator, int(block.lines[row]))
+
+    entries = re.split(r"^ {0,2}- ", _section(header, "datatype"), flags=re.MULTILINE)[1:]
+    if len(entries) != len(headings):
+        raise table.error(f"the ECSV header describes {len(entries)} columns, not {len(headings)}")
+    meta = _section(header, "meta")
+    times = _time_columns(meta)
+    for column, entry in zip(table.columns, entries, strict=True):
+        column.unit = times.get(column.heading) or _value(entry, "unit")
+        column.is_text = _value(entry, "datatype") == "string"
+    take_setting(table, {key: _value(meta.partition("__serial")[0], key) for key in SETTING_KEYS})
+    return table
+
+
+def _section(header: str, key: str) -> str:
+    found = re.search(rf"^{key}:(.*(?:\n[- ].*)*)", header, re.MULTILINE)
+    return found[1] if found else ""
+
+
+def _value(entry: str, key: str) -> str:
+    """Quoted text is passed over, since a description may hold anything."""
+    for found in re.finditer(rf"(?:^|[{{,\s])(\w{{1,30}}): +{_SCALAR}", entry):
+        if found[1] == key:
+            return found[2].strip(" '\"")
+    return ""
+
+
+def _time_columns(meta: str) -> dict[str, str]:
+    """The format and scale of each astropy Time, as a unit such as "mjd utc"."""
+    units = {}
+    parts = re.split(r"^ {4}(\S[^:\n]*):$", meta, flags=re.MULTILINE)
+    for heading, entry in zip(parts[1::2], parts[2::2], strict=True):
+        if "astropy.time" in entry:
+            form = _value(entry, "format")
+            form = form if form in ("jd", "mjd") else "ISO"
+            units[heading.strip("'\"")] = f"{form} {_value(entry, 'scale')}"
+    return units

@@ -1,0 +1,62 @@
+"""One catalog from the parts of a long file, in little more memory than the result takes."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..twobody.orbit import Orbit
+from .catalog import Catalog
+from .report import Report
+
+
+class _Growing:
+    """An array that is extended in place. Rows that are skipped are NaN, or blank."""
+
+    def __init__(self, like: NDArray[Any]) -> None:
+        self.array = np.empty((0, *like.shape[1:]), like.dtype)
+
+    def put(self, start: int, values: NDArray[Any]) -> None:
+        if (self.array.dtype.kind == "f") != (values.dtype.kind == "f"):
+            self.array, values = _as_text(self.array), _as_text(values)
+        if (kind := np.promote_types(self.array.dtype, values.dtype)) != self.array.dtype:
+            self.array = self.array.astype(kind)
+        end = len(self.array)
+        self.array.resize((start + len(values), *values.shape[1:]), refcheck=False)
+        self.array[end:start] = np.nan if kind.kind == "f" else ""
+        self.array[start:] = values
+
+
+def _as_text(values: NDArray[Any]) -> NDArray[Any]:
+    if values.dtype.kind != "f":
+        return values
+    return np.array([str(v).removesuffix(".0") * (v == v) for v in values.tolist()], str)
+
+
+def joined(parts: Iterator[Catalog], report: Report) -> Catalog:
+    first = next(parts)
+    if (second := next(parts, None)) is None:
+        return first
+    arrays: dict[tuple[str, str], _Growing] = {}
+    rows, columns, obstacle = 0, {}, first._obstacle
+    for part in itertools.chain([first, second], parts):
+        if part._setting() != first._setting():
+            raise report.error(f"the centre, frame or time scale changes after row {rows}")
+        fields = {("orbit", k): v for k, v in vars(part.orbit).items() if k != "shape"}
+        fields |= {("extra", heading): values for heading, values in part.extra.items()}
+        fields |= {("own", "names"): part.names, ("own", "epoch"): part.epoch}
+        for key, values in fields.items():
+            arrays.setdefault(key, _Growing(values)).put(rows, values)
+        rows += len(part)
+        columns, obstacle = {**part.columns, **columns}, obstacle and part._obstacle
+    whole: dict[str, dict[str, Any]] = {"orbit": {"shape": (rows,)}, "extra": {}, "own": {}}
+    for (owner, name), growing in arrays.items():
+        growing.put(rows, growing.array[:0].copy())
+        whole[owner][name] = growing.array
+    orbit = Orbit._of(whole["orbit"])
+    catalog = Catalog(**whole["own"], orbit=orbit, obstacle=obstacle, **first._setting())
+    return catalog._described(first.format, columns, whole["extra"])

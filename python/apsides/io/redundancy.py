@@ -1,0 +1,170 @@
+"""Where columns say one thing twice: the one with the most digits is used, and the rest checked.
+
+Each choice is made row by row. Every quantity comes with its rounding, half a unit of its last
+digit, and two disagree only if no values that round to them could agree.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._base.arguments import Floats
+from ..kepler import mean_anomaly
+from ..twobody.orbit import Orbit
+
+SIZES = ("q", "a", "apoapsis", "mean_motion", "period")
+NEED_GM = ("mean_motion", "period")
+_FINEST = 1e-12  # digits beyond this are noise, and decide no choice
+_SLACK = 1e-9  # publishers' constants differ by less
+_MARGIN = 1.05  # for terms of second order
+_DATE_SPACING = 5e-10  # of float64, in days
+
+
+class Printed(NamedTuple):
+    value: Floats
+    rounding: Floats
+
+    @property
+    def relative(self) -> Floats:
+        return self.rounding / np.abs(self.value)
+
+
+# Takes the quantity that was used, the one that disagrees with it, and where.
+Doubt = Callable[[str, str, Any], None]
+
+
+class Size(NamedTuple):
+    q: Floats
+    a_error: Floats  # relative
+    source: Any  # each row's quantity, as an index of SIZES
+
+
+def best_size(given: Mapping[str, Printed], gm: Printed, doubt: Doubt) -> Size:
+    """The periapsis distance, from whichever of `SIZES` are given."""
+    e, de = given["e"]
+    names = [name for name in SIZES if name in given]
+    q, error, slope = map(np.array, zip(*(_size(n, given[n], e, gm) for n in names), strict=True))
+    error = np.maximum(error, _FINEST)
+
+    def gap_to(pick: Any) -> Any:
+        """In units of what rounding allows."""
+        q0, error0, slope0 = (_picked(each, pick) for each in (q, error, slope))
+        from_e = de * (np.abs(slope - slope0) + slope * error + slope0 * error0)
+        allowed = np.abs(q) * error + np.abs(q0) * (error0 + _SLACK) + from_e
+        return np.abs(np.abs(q) - np.abs(q0)) / (_MARGIN * allowed)
+
+    usable = (q > 0) & np.isfinite(q)
+    first = usable.argmax(axis=0)
+    disagrees, q0 = gap_to(first) > 1, _picked(q, first)
+    # Near e = 1 the last digit of e can spoil a q that is worked out from any other size.
+    usable &= disagrees | (first > 0) | (names[0] != "q") | (np.abs(q / q0 - 1) <= 3 * error[0])
+    usable &= ~(disagrees & np.isin(names, NEED_GM)[:, None])  # the gm may be what is wrong
+    pick = np.where(usable.any(axis=0), np.where(usable, error, np.inf).argmin(axis=0), first)
+    _tell(doubt, names, pick, gap_to(pick) > 1)
+    source = np.array([SIZES.index(name) for name in names])[pick]
+    a_error = _picked(error, pick) + np.where(source == 0, de / np.abs(1 - e), de * (source == 2))
+    return Size(_picked(q, pick), a_error, source)
+
+
+def _size(name: str, given: Printed, e: Floats, gm: Printed) -> tuple[Floats, Floats, Floats]:
+    """The q that it implies, its own relative error, and how fast that q changes with e."""
+    value, error = given.value, given.relative
+    error = np.where(error < 1, error / (1 - error), np.inf)
+    if name == "q":
+        return value, error, np.zeros(len(e))
+    if name == "a":
+        return value * (1 - e), error, np.abs(value)
+    if name == "apoapsis":
+        far = np.where(e < 1, value, np.nan)
+        return far * (1 - e) / (1 + e), error, 2 * far / (1 + e) ** 2
+    motion = value if name == "mean_motion" else 2 * np.pi / np.where(e < 1, value, np.nan)
+    a = np.cbrt(gm.value / np.where((e != 1) & (motion > 0), motion, np.nan) ** 2)
+    return a * np.abs(1 - e), (2 * error + gm.relative) / 3 + _SLACK, a
+
+
+def mean_motion(gm: Any, q: Floats, e: Floats) -> Floats:
+    return np.asarray(np.sqrt(gm / q**3 * np.where(e == 1, 0.5, np.abs(1 - e) ** 3)))
+
+
+def best_time(given: Mapping[str, Printed], gm: Printed, size: Size, doubt: Doubt) -> Floats:
+    """The time from periapsis. `given["tp"]` is the time from that date to the epoch."""
+    e, de = given["e"]
+    motion = mean_motion(gm.value, size.q, e)
+    period = np.where(e < 1, 2 * np.pi / motion, np.inf)
+    motion_error = 1.5 * size.a_error + gm.relative / 2 + _SLACK / 10
+    motion_error = np.where(motion_error < 0.3, motion_error / (1 - motion_error), np.inf)
+    # Near e = 1 the time fixes the position better than the mean anomaly does.
+    is_eccentric = e > 0.9
+    names, times, errors, ranks = [], [], [], []
+    for name in ("mean_anomaly", "true_anomaly", "time_from_periapsis", "tp"):
+        if name not in given:
+            continue
+        value, error = given[name]
+        is_angle, spread = name.endswith("anomaly"), 0.0
+        if name == "true_anomaly":
+            value, error, spread = _from_true_anomaly(value, error, e, de)
+        if is_angle:
+            value, error = value / motion, np.maximum(error, 10 * _FINEST) / motion
+            reach = np.abs(_nearest(value, period))
+        else:
+            error, reach = np.maximum(error, 10 * _FINEST / motion), np.abs(value)
+            error = np.maximum(error, _DATE_SPACING)
+        from_motion = np.where((is_angle == is_eccentric) & (reach > 0), reach * motion_error, 0)
+        if not is_angle:  # each whole period adds its error
+            turns = np.abs(value - _nearest(value, period))
+            from_motion = np.maximum(from_motion, np.where(turns > 0, turns * motion_error, 0))
+        names.append(name)
+        times.append(value)
+        errors.append(error + from_motion + spread / motion)
+        ranks.append(np.minimum(error + from_motion, 1e300))
+    time, error = np.array(times), np.array(errors)
+    pick = np.where(np.isfinite(time), np.nan_to_num(ranks, nan=1e300), np.inf).argmin(axis=0)
+    best = _picked(time, pick)
+    allowed = _MARGIN * (error + _picked(error, pick)) + _SLACK / motion
+    _tell(doubt, names, pick, np.abs(_nearest(time - best, period)) > allowed)
+    return best
+
+
+def _from_true_anomaly(true: Floats, error: Floats, e: Floats, de: Floats) -> tuple[Any, Any, Any]:
+    """The mean anomaly, its error from the true anomaly's rounding, and that from e's."""
+    mean = mean_anomaly(true, e)
+
+    def change(others: Any) -> Any:
+        gaps = np.abs(_nearest(others - mean, np.where(e < 1, 2 * np.pi, np.inf)))
+        return np.where(np.isnan(gaps), np.inf, gaps).max(axis=0)
+
+    sides = np.array([[-1.0], [1.0]])
+    from_e = change(mean_anomaly(true, np.maximum(e + sides * de, 0)))
+    return mean, change(mean_anomaly(true + sides * error, e)), from_e
+
+
+def _nearest(time: Any, period: Any) -> Any:
+    return np.where(np.isfinite(period), time - period * np.round(time / period), time)
+
+
+def check_states(orbit: Orbit, given: Mapping[str, Printed], error: Floats, doubt: Doubt) -> None:
+    """Elements printed beside states, whose relative error is given, must describe their conic."""
+    r = np.linalg.norm(orbit.state[:, :3], axis=-1)
+    slack = 12 * (error + _SLACK)
+    if "e" in given:
+        e, de = given["e"]
+        allowed = de + slack * (1 + r * (orbit.state[:, 3:] ** 2).sum(axis=-1) / orbit.gm)
+        doubt("x", "e", np.abs(orbit.e - e) > _MARGIN * allowed)
+    if "a" in given:
+        a = np.abs(given["a"].value)
+        allowed = 2 * given["a"].relative / a + slack * (1 / r + 1 / a)
+        doubt("x", "a", np.abs(1 / np.abs(orbit.a) - 1 / a) > allowed)
+
+
+def _picked(options: Any, pick: Any) -> Floats:
+    return np.asarray(options[pick, np.arange(len(pick))])
+
+
+def _tell(doubt: Doubt, names: list[str], pick: Any, disagrees: Any) -> None:
+    if disagrees.any():
+        for used, name in enumerate(names):
+            for other, where in zip(names, disagrees, strict=True):
+                doubt(name, other, where & (pick == used))
