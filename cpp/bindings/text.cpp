@@ -19,7 +19,7 @@ class Pieces {
   }
   py::ssize_t size() const { return size_; }
 
-  std::string_view operator[](py::ssize_t i) const {
+  [[gnu::always_inline]] std::string_view operator[](py::ssize_t i) const {
     const std::size_t first = spans_[2 * i], end = spans_[2 * i + 1];
     if (first > end || end > text_.size()) throw py::value_error("a span is outside the text");
     // A column's cells lie a line apart, which is too far for the processor to foresee.
@@ -116,13 +116,13 @@ py::tuple cell_numbers(const py::bytes& text, const Spans& spans) {
   py::ssize_t missing = 0, unreadable = 0, first_point = -1, first_comma = -1;
   for (py::ssize_t row = 0; row < cells.size(); ++row) {
     const std::string_view cell = cells[row];
-    const auto number = io::decimal_of(cell);
+    const auto number = cell.empty() ? std::nullopt : io::decimal_of(cell);
     if (number && std::isfinite(value[row] = value_of(*number))) {
       rounding[row] = io::rounding_of(*number);
       if (number->mark == '.' && first_point < 0) first_point = row;
       if (number->mark == ',' && first_comma < 0) first_comma = row;
     } else {
-      const bool is_missing = io::means_missing(cell);
+      const bool is_missing = cell.empty() || io::means_missing(cell);
       ++(is_missing ? missing : unreadable);
       value[row] = kNan;
       rounding[row] = is_missing ? kNan : std::numeric_limits<double>::infinity();

@@ -133,7 +133,7 @@ one
 """
 OEF_EQUINOCTIAL = OEF.replace(
     "KEP 2.0 0.5 10 20 30 40",
-    "EQU 2.0 0.383022221559489 0.32139380484327 0.029922885237989 0.082212451517447 90",
+    "EQU 2.0 0.383022221559489 0.321393804843270 0.029922885238508 0.082212451517732 90",
 )
 OEF_LINES = """\
 format  = 'OEF2.0'
@@ -169,7 +169,7 @@ MPC_EXTENDED = json.dumps(
 MPC_COMETS = json.dumps(
     [
         {"Designation_and_name": "one", "Perihelion_dist": 1, "H": 9, "G": 4, **_MPC_ANGLES}
-        | {"Year_of_perihelion": 2025, "Month_of_perihelion": 7, "Day_of_perihelion": 29.210848}
+        | {"Year_of_perihelion": 2025, "Month_of_perihelion": 7, "Day_of_perihelion": 29.210831253}
         | {"Epoch_year": 2025, "Epoch_month": 11, "Epoch_day": 21}
     ]
 )
@@ -183,7 +183,7 @@ MPC_SERVICE = json.dumps(
 _MPC_ORB = {
     "COM": {
         "coefficient_names": ["q", "e", "i", "node", "argperi", "peri_time", "yarkovsky"],
-        "coefficient_values": [1, 0.5, 10, 20, 30, 60885.210848, -2.5e-4],
+        "coefficient_values": [1, 0.5, 10, 20, 30, 60885.210831253, -2.5e-4],
     },
     "epoch_data": {"epoch": 61000, "timeform": "MJD", "timesystem": "TDT"},
     "designation_data": {"unpacked_primary_provisional_designation": "one"},

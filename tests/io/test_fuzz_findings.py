@@ -1,6 +1,7 @@
 """An input for each kind of fault that fuzz/readers.py seeks. Any stray warning fails a test."""
 
 import gzip
+import itertools
 import json
 import time
 import tracemalloc
@@ -37,20 +38,19 @@ def read(tmp_path):
         (STATES, "0,0.012,0", "1,1e-160,0", "line 3: the angular momentum underflows"),
         (STATES, "4e-4", "0", "line 3: gm is outside"),
         (ELEMENTS, "two,3", "two,1e-320", "line 3: the periapsis distance is outside"),
-        (ELEMENTS, ",41,", ",1e300,", "line 3: time from periapsis is beyond"),
+        (ELEMENTS, ",41,", ",1e300,", "line 3: mean anomaly is beyond"),
         (ELEMENTS.replace("epoch", "tp"), "2026-01-21", "", "line 3: no readable epoch"),
         (VECTORS, "2.5,", "0,", "line 8: the position is at the centre"),
         (OSCULATING, "0.25", "2", "line 10: the true anomaly is at or past"),
         (OSCULATING, "2461001.5", "oops", "line 10: 'oops' is not a number"),
         (COMETS, "20260101  10.0  4.0  C/2026 A2", "     inf  10.0  4.0  C/2026 A2", "line 2"),
         (COMETS, "2026 03  2", "20.5 03  2", "line 2: the date of perihelion"),
-        (PERIODIC, "3.5", "1e9", "line 3: the period cannot be flown"),
-        (PERIODIC, "0.81", "0.9875", "line 3: the orbit falls into a body"),
+        (PERIODIC, "0.81", "0.9875", "line 3: the orbit starts at the centre of a body"),
         (PERIODIC, "0.81", "1e200", "line 3: the state or the period is beyond"),
-        (REPLY, REPLY_ROW, '"200010321"', "line 2: 2 fields"),
-        (REPLY, REPLY_ROW, "null", "line 2: 2 fields"),
+        (REPLY, REPLY_ROW, '"200010321"', "line 2: 1 fields"),
+        (REPLY, REPLY_ROW, "null", "line 2: 1 fields"),
     ],
-    ids=range(17),
+    ids=itertools.count(),
 )
 def test_a_row_that_gives_no_orbit_is_named_by_its_line(read, sample, old, new, cause):
     reader = CYCLES if sample in (PERIODIC, REPLY) else ORBITS
@@ -72,8 +72,9 @@ def test_a_row_that_gives_no_orbit_is_named_by_its_line(read, sample, old, new, 
         (json.dumps({"result": '"a\rb",c'}), ORBITS, "this is not MPCORB"),
         (f"// saved today\n{REPLY}", CYCLES, "JSON allows no comment"),
         (f"```json\n{REPLY}\n```", CYCLES, "JSON allows no comment or code fence"),
+        ("# %ECSV 1.0\n\x1c\n1", ORBITS, "describes 0 columns"),
     ],
-    ids=range(8),
+    ids=itertools.count(),
 )
 def test_a_refusal_names_the_file_and_the_cause(read, content, reader, cause):
     with pytest.raises(ValueError, match=f"input.*{cause}"):

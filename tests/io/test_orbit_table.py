@@ -6,10 +6,10 @@ from astropy.time import Time
 from numpy.testing import assert_allclose
 
 import apsides as ap
-from apsides._base.calendar import julian_day, parse_date
+from apsides._base.calendar import julian_day
 from apsides._base.dates import as_julian_date
 from apsides.constants import AU, DAY, GM_SUN
-from apsides.io.mpc import unpacked
+from apsides.io.formats.mpc import unpacked
 
 GM = GM_SUN * DAY**2 / AU**3
 ANGLES = dict(
@@ -75,8 +75,8 @@ def test_bad_rows_keep_their_places_under_one_warning(tmp_path):
     "text",
     ["2026-01-21.5", "2026/1/21 12:00", "A.D. 2026-Jan-21 12:00:00.0000", "21/01/2026 12:00 PM"],
 )
-def test_spellings_of_a_date(text):
-    assert parse_date(text) == NOON
+def test_spellings_of_a_date(tmp_path, text):
+    assert read(tmp_path, f"a,e,i,om,w,ma,epoch\n2,.5,1,2,3,4,{text}").epoch == NOON
 
 
 @pytest.mark.parametrize(

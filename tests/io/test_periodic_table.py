@@ -1,11 +1,15 @@
 import gzip
+import io
+import pickle
 
 import numpy as np
 import pytest
+from numpy.testing import assert_allclose
 
 import apsides as ap
 from apsides.io import text
 from apsides.io.periodic import read_periodic_rows
+from apsides.periodic import orbit
 
 CLEAN = """\
 Id,x0 (LU),y0 (LU),z0 (LU),vx0 (LU/TU),vy0 (LU/TU),vz0 (LU/TU),Period (TU),Period (days),Mass ratio
@@ -19,7 +23,6 @@ SAVED_AS = {
     "utf-16": CLEAN.encode("utf-16"),
     "utf-16 unmarked": CLEAN.encode("utf-16-be"),
     "utf-32": CLEAN.encode("utf-32"),
-    "code page": CLEAN.encode("cp1252"),
     "crlf": CLEAN.replace("\n", "\r\n").encode(),
     "cr": CLEAN.replace("\n", "\r").encode(),
     "tabs": CLEAN.replace(",", "\t").encode(),
@@ -48,6 +51,37 @@ def test_a_table_reads_the_same_however_it_was_saved(tmp_path, form):
     assert rows.state.tolist() == [[0.8, 0, 0, 0, 0.125, 0], [0.81, 0, 0, 0, -0.25, 0]]
     assert rows.period.tolist() == [2.75, 3.5]
     assert rows.mu.tolist() == [0.0125, 0.0125]
+
+
+def test_a_code_page_is_a_guess_and_says_so(tmp_path):
+    with pytest.warns(ap.ApsidesWarning, match="read as Windows-1252"):
+        assert read(tmp_path, CLEAN.encode("cp1252")).names == ["café", "b"]
+
+
+def test_reading_flies_nothing_and_what_is_lacking_is_flown_once(monkeypatch):
+    family = ap.orbit_family(ap.CR3BP(0.0125), "lyapunov", point=1)[:3]
+    rows = np.column_stack([family.state, family.period]).tolist()
+    table = "\n".join(["x,y,z,vx,vy,vz,period", *(",".join(map(repr, row)) for row in rows)])
+    flights, fly = [], orbit.integrate_quietly
+    monkeypatch.setattr(
+        orbit, "integrate_quietly", lambda *a, **k: flights.append(1) or fly(*a, **k)
+    )
+    orbits = ap.read_periodic_orbits(io.StringIO(table), mu=0.0125)
+    copy = pickle.loads(pickle.dumps(orbits))[1]
+    assert_allclose(orbits.jacobi, family.jacobi, rtol=1e-14)
+    assert not flights
+    assert_allclose(orbits.stability, family.stability, rtol=1e-9)
+    assert_allclose(orbits[1].monodromy, family[1].monodromy, rtol=1e-9, atol=1e-9)
+    assert len(flights) == 1
+    assert copy.stability == orbits.stability[1]
+    assert not orbits.stability.flags.writeable
+
+
+def test_an_orbit_that_cannot_be_flown_says_so_when_it_is():
+    table = "x,y,z,vx,vy,vz,period\n0.8,0,0,0,0.1,0,3\n0.9875,0,1e-9,0,0,0,3"
+    orbits = ap.read_periodic_orbits(io.StringIO(table), mu=0.0125)
+    with pytest.warns(ap.ApsidesWarning, match="falls into a body.*first at index 1"):
+        assert np.isnan(orbits.stability).tolist() == [False, True]
 
 
 @pytest.mark.parametrize(

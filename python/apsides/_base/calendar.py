@@ -79,12 +79,6 @@ def day_comes_first(texts: Sequence[str]) -> bool | None:
     return first if first != second else None
 
 
-def parse_date(text: str, *, day_first: bool | None = None) -> float:
-    """A file's date, in JPL's calendar and its own time scale. NaN if it is no date."""
-    day, seconds = read_date(split_scale(text)[0], day_first=day_first)
-    return day + seconds / 86_400
-
-
 def split_scale(text: str) -> tuple[str, str | None]:
     """The text in lower case, and apart from it the time scale that it ends in."""
     text = text.strip().lower()

@@ -13,6 +13,7 @@ from ..constants import AU, DAY
 from ..twobody.orbit import Orbit
 from . import conics, setting
 from .catalog import Catalog
+from .column import FixedColumn
 from .headings import PARAMETERS, Choices, advice, spelling_of
 from .quantities import Quantities
 from .redundancy import Printed
@@ -29,11 +30,11 @@ _TELL_CENTRE = "name the centre with center= (--center), or give its gm with gm=
 class Options(NamedTuple):
     """The caller's, checked. `center` and `frame` are labels, and `time_scale` is a key."""
 
-    gm: float | None = None
-    columns: Choices = {}
-    center: str = ""
-    frame: str = ""
-    time_scale: str = ""
+    gm: float | None
+    columns: Choices
+    center: str
+    frame: str
+    time_scale: str
 
 
 def catalog_of(table: Table, options: Options, first_row: int = 1) -> Catalog:
@@ -43,6 +44,8 @@ def catalog_of(table: Table, options: Options, first_row: int = 1) -> Catalog:
     if not has_states:
         conics.require_elements(given)
     center = _settled(given, "center", options.center, setting.center_key)
+    if options.gm and table.is_presumed and not options.center and "center" not in given:
+        center = ""
     frame = _settled(given, "frame", options.frame, setting.frame_key)
     default_scale, scale = _time_scales(given, options.time_scale)
     dates = {name: each.julian(default_scale, scale) for name, each in given.dates.items()}
@@ -52,7 +55,7 @@ def catalog_of(table: Table, options: Options, first_row: int = 1) -> Catalog:
         whose = "the gm given" if options.gm else "the table's gm"
         center = "Sun" if is_about_sun else f"the body of {whose}"
     gm = _gm(given, options.gm, center, has_states=has_states)
-    is_replaced = options.gm is not None and (table.format != "table" or "gm" in given)
+    is_replaced = options.gm is not None and (not table.is_plain or "gm" in given)
     checks_gm = not is_replaced and not setting.rotates(frame)
     if has_states:
         epoch = dates.get("epoch", np.full(len(table.lines), np.nan))
@@ -63,7 +66,7 @@ def catalog_of(table: Table, options: Options, first_row: int = 1) -> Catalog:
         orbit, epoch = conics.from_elements(given, gm, dates, checks_gm=checks_gm)
     if is_about_sun:
         _require_heliocentric(given, orbit, has_states=has_states)
-    if table.format != "apsides":
+    if table.reads_headings:  # a publisher may mean it, as for a barycentre about its planet
         orbit = _outside_centre(table, orbit, center)
     extra = _extra(given)
 
@@ -197,10 +200,14 @@ def _extra(given: Quantities) -> dict[str, NDArray[Any]]:
     extra: dict[str, NDArray[Any]] = {}
     for name in (name for name in PARAMETERS if name in given):
         column = given.fields[name].column
-        if column.numbers.unreadable and not given.fields[name].is_told:
+        values, unreadable = column.numbers.values, np.isinf(column.numbers.roundings)
+        if unreadable.any() and np.isnan(values).all() and not given.fields[name].is_told:
             extra[column.heading] = column.contents()  # it is something else by that name
-        else:
-            extra[name] = given.size(name) * column.numbers.values
+            continue
+        extra[name] = given.size(name) * values
+        if not isinstance(column, FixedColumn):  # whose row may simply be cut short
+            what = f"{column.heading!r} is not a number, and is NaN in extra"
+            given.table.report.doubt(given.table.lines, unreadable, what)
     used = {given.fields[n].column for n in given.fields if n in given.read or n in PARAMETERS}
     used |= {given.fields[name].column for name in ("name", "gm") if name in given}
     for place, column in enumerate(given.table.columns, 1):

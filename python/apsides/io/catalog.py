@@ -44,6 +44,9 @@ class Named(Frozen, Mapping[str, Any]):
     def __len__(self) -> int:
         return len(self._items)
 
+    def __hash__(self) -> int:
+        return hash(frozenset(self._items))
+
     def __reduce__(self) -> tuple[Any, ...]:
         return Named, (self._items,)
 

@@ -113,7 +113,11 @@ class TextColumn(Column):
         return from_cell(text) if self._is_csv else text
 
     def contents(self) -> NDArray[Any]:
-        if not self.is_text:
+        # Most text shows in the first rows.
+        if (
+            not self.is_text
+            and not Numbers(*_core.cell_numbers(self._data, self._spans[:9])).unreadable
+        ):
             # Not cached: a wide table's roundings would double the memory.
             numbers = Numbers(*_core.cell_numbers(self._data, self._spans))
             if not numbers.unreadable and min(numbers.first_point, numbers.first_comma) < 0:
@@ -150,7 +154,8 @@ class NumberColumn(Column):
         missing, infinite = np.isnan(values), np.isinf(values)
         roundings = self._roundings
         if roundings is None:  # the shortest text of a number shows how it was rounded
-            roundings = TextColumn.of("", self._values.astype(str).tolist()).numbers.roundings
+            texts = (text.removesuffix(".0") for text in self._values.astype(str).tolist())
+            roundings = TextColumn.of("", texts).numbers.roundings
         roundings = np.where(missing, np.nan, np.where(infinite, np.inf, roundings))
         values[infinite] = np.nan
         return Numbers(values, roundings, int(missing.sum()), int(infinite.sum()))

@@ -111,7 +111,8 @@ def _sizes(given: Quantities, e: Printed, gm: Printed, *, checks_gm: bool) -> di
                     f"give one, as in {advice(name, given.heading(name), unit)}"
                 )
             first, (value, _) = next(iter(lengths.items()))
-            q = value * {"q": 1, "a": 1 - e.value}.get(first, (1 - e.value) / (1 + e.value))
+            q = value if first == "q" else value * (1 - e.value)
+            q = q / (1 + e.value) if first == "apoapsis" else q
             motion = mean_motion(gm.value, q, e.value)
             given.infer_unit(name, motion if name == "mean_motion" else 2 * np.pi / motion)
         sizes[name] = given.printed(name)
@@ -154,7 +155,7 @@ def _check_angle_units(given: Quantities) -> None:
     """Angles without a unit are in degrees, unless the table itself suggests radians."""
     angles = [name for name in given.fields if KINDS[name] == "angle"]
     unstated = [name for name in angles if not given.states_unit(name)]
-    if not unstated or given.table.format != "table":
+    if not unstated or not given.table.is_plain:
         return
     values = np.abs([given.fields[name].column.numbers.values for name in unstated])
     if not 0 < np.fmax.reduce(values, axis=None) < 6.3:

@@ -56,7 +56,7 @@ class Dates:
         if misfits.any():
             row = int(misfits.argmax())
             hint = "a modified one" if other == "MJD" else "a plain one"
-            cause = f"{field.column.cell(row)!r} is no {kind} date; for {hint}, give"
+            cause = f"{field.column.cell(row)[:40]!r} is no {kind} date; for {hint}, give"
             raise table.report.error(
                 f"{cause} {advice(quantity, heading, other)}", table.lines[row]
             )
@@ -64,6 +64,13 @@ class Dates:
         if is_text.any():
             self.unit = self.unit if (~is_text & ~self.is_missing).any() else "date"
             self._read_texts(field, np.flatnonzero(is_text).tolist())
+            if quantity == "epoch":  # a row may do without a date of periapsis
+                cause = f"is not a number or a date, in column {heading[:40]!r}"
+                table.report.refuse_each(
+                    table.lines,
+                    is_text & np.isnan(self._days),
+                    lambda row: f"{field.column.cell(row)[:40]!r} {cause}",
+                )
 
     @property
     def scale(self) -> str | None:

@@ -127,7 +127,7 @@ def _remark_on_rows_above(table: Table, above: Block, separator: str) -> None:
     if len(above.lines):
         width = len(table.columns)
         cells, counts = _core.split_cells(above.data, above.spans, separator, width)
-        for row in np.flatnonzero(counts[0] >= width):
+        for row in np.flatnonzero(counts[0] >= width).tolist():
             values = TextColumn("", above.data, cells[:, row].copy()).numbers.values
             if np.count_nonzero(~np.isnan(values)) >= 5 and b"#" not in above.line(row)[:2]:
                 table.report.remark(

@@ -177,7 +177,7 @@ def _unit(table: Table, column: Column, quantity: str) -> str:
         suffix = next((ending for ending in endings if fits(ending, kind)), "")
     stated = [unit for unit in (column.unit, bracketed, suffix) if unit.strip("- ")]
     if kind == "date":
-        return " ".join(["MJD"] * ("mjd" in column.key and not suffix) + stated)
+        return " ".join(["MJD"] * ("mjd" in column.key and "mjd" not in suffix.lower()) + stated)
     if len({size_of(unit, kind) for unit in stated}) > 1:
         raise table.error(
             f"{column.heading!r} is given the units {' and '.join(map(repr, stated))}; "

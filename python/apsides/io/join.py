@@ -42,7 +42,7 @@ def joined(parts: Iterator[Catalog], report: Report) -> Catalog:
     if (second := next(parts, None)) is None:
         return first
     arrays: dict[tuple[str, str], _Growing] = {}
-    rows, columns, obstacle = 0, {}, first._obstacle
+    rows, columns, obstacle = 0, first.columns, first._obstacle
     for part in itertools.chain([first, second], parts):
         if part._setting() != first._setting():
             raise report.error(f"the centre, frame or time scale changes after row {rows}")
@@ -57,6 +57,6 @@ def joined(parts: Iterator[Catalog], report: Report) -> Catalog:
     for (owner, name), growing in arrays.items():
         growing.put(rows, growing.array[:0].copy())
         whole[owner][name] = growing.array
-    orbit = Orbit._of(whole["orbit"])
-    catalog = Catalog(**whole["own"], orbit=orbit, obstacle=obstacle, **first._setting())
+    names, epoch, orbit = whole["own"]["names"], whole["own"]["epoch"], Orbit._of(whole["orbit"])
+    catalog = Catalog(names, epoch, orbit, first.center, first.frame, first.time_scale, obstacle)
     return catalog._described(first.format, columns, whole["extra"])

@@ -62,7 +62,13 @@ class Quantities:
 
     def printed(self, name: str, *, required: bool = False) -> Printed:
         values, size = self.values(name, required=required), self.size(name)
-        rounding = size * self.fields[name].column.numbers.roundings
+        printed, rounding = self.fields[name].column.numbers[:2]
+        if name == "period":  # JPL's 1.38e3 becomes 1380.0 once another program has saved it
+            is_whole = rounding > 0.01
+            for step in 1, 10, 100, 1000, 10_000:
+                is_whole &= (printed % step == 0) & (printed >= 100 * step)
+                rounding = np.where(is_whole, np.maximum(rounding, step / 2), rounding)
+        rounding = size * rounding
         if name in ("period", "mean_motion", "gm") and "y" in self.fields[name].unit.replace(
             "day", ""
         ):

@@ -46,6 +46,11 @@ class Table:
     """Why the column of gm cannot be taken without being told, if so."""
     _marks: dict[str, tuple[int, str]] = dataclasses.field(default_factory=dict)
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether only its headings and units say what it holds."""
+        return self.format in ("table", "ECSV")
+
     def known_as(self, name: str, meanings: Mapping[str, str | tuple[str, str]]) -> Table:
         """Gives each quantity its heading, or its heading and unit. Absent ones are passed over."""
         self.format, self.reads_headings = name, False

@@ -56,7 +56,7 @@ class Block(NamedTuple):
 
     def numbered(self) -> Iterator[tuple[int, str]]:
         for row, line in enumerate(self.lines):
-            yield int(line), self.line(row).decode()
+            yield int(line), self.line(row).decode().replace("\xa0", " ")
 
 
 class Text:
@@ -105,6 +105,7 @@ class Text:
 def opened(source: FilePath | IO[Any]) -> Iterator[Text]:
     """A path's text, or that of an open file from where it stands. The latter is left open."""
     with contextlib.ExitStack() as stack:
+        file: IO[Any]
         if isinstance(source, str | os.PathLike):
             name, file = os.fsdecode(source), stack.enter_context(open(source, "rb"))
         elif hasattr(source, "read"):

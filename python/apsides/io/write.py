@@ -16,6 +16,7 @@ from .._base.arguments import COMPONENTS
 from .._base.text import as_cell
 from .._base.time_scales import day_length
 from ..constants import AU, DAY
+from .column import TextColumn
 from .output import Columns, check_writable, replacing, write_csv, write_json
 from .setting import center_key, frame_key
 from .text import FilePath
@@ -25,7 +26,8 @@ OWN_UNITS = {
     **dict(zip(COMPONENTS, ["AU"] * 3 + ["AU / d"] * 3, strict=True)),
     **{"gm": "AU3 / d2", "center": "", "frame": "", "time_scale": ""},
 }
-EXTRA_PREFIX = "extra:"  # for a column whose heading is among the above
+# These open the heading of an extra column that is among the above, or whose text is all digits.
+_EXTRA, _TEXT = "extra:", "text:"
 OEM_NOTE = "COMMENT apsides "  # then JSON: what the standard has no keyword for
 _OEM_FRAMES = {"icrf": "ICRF", "ecliptic": "ECLIPJ2000"}
 _YEAR_1, _YEAR_10000 = 1_721_425.5, 5_373_484.5
@@ -44,9 +46,19 @@ def write_rows(path: FilePath, own: Columns, extra: Columns) -> None:
     check_writable(path)
     columns = dict(own)
     for name, values in extra.items():
-        columns[EXTRA_PREFIX * (name in own or name.startswith(EXTRA_PREFIX)) + name] = values
+        mark = _EXTRA * (name in own or name.startswith((_EXTRA, _TEXT)))
+        is_untyped = values.dtype.kind in "UO" and write is not _write_ecsv
+        if is_untyped and not TextColumn.of(name, values.tolist()).numbers.unreadable:
+            mark = _TEXT
+        columns[mark + name] = values
     with replacing(path) as draft, open(draft, "w", encoding="utf-8", newline="") as file:
         write(columns, file)
+
+
+def unmarked(heading: str) -> tuple[str, bool]:
+    """An extra column's own heading, and whether it is marked as text."""
+    is_text = heading.startswith(_TEXT)
+    return heading.removeprefix(_TEXT if is_text else _EXTRA), is_text
 
 
 def _write_ecsv(columns: Columns, file: TextIO) -> None:
@@ -74,7 +86,7 @@ def _write_oem(columns: Columns, file: TextIO) -> None:
             f"{is_fit.argmin()} lacks one; leave such rows out, or write CSV"
         )
     center, frame = (str(columns[name][0]) for name in ("center", "frame"))
-    center_name = str(center_key(center) or "unknown").replace("ssb", "solar system barycenter")
+    center_name = (center_key(center) or "unknown").replace("ssb", "solar system barycenter")
     frame_name = frame if re.fullmatch(r"[A-Z][-\w]+", frame, re.ASCII) else "UNKNOWN"
     frame_name = _OEM_FRAMES.get(str(frame_key(frame)), frame_name)
     now = datetime.datetime.now(datetime.timezone.utc)

@@ -12,7 +12,7 @@ inline constexpr char kSpaces = ' ', kWideSpaces = '_';
 
 inline bool is_space(char c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
 
-inline std::string_view trimmed(std::string_view text) {
+inline std::string_view trimmed_slowly(std::string_view text) {
   // No-break, thin, narrow no-break and ideographic spaces.
   static constexpr std::string_view kOthers[] = {"\xc2\xa0", "\xe2\x80\x89", "\xe2\x80\xaf",
                                                  "\xe3\x80\x80"};
@@ -29,6 +29,12 @@ inline std::string_view trimmed(std::string_view text) {
   return text;
 }
 
+[[gnu::always_inline]] inline std::string_view trimmed(std::string_view text) {
+  const auto is_plain = [](char c) { return static_cast<signed char>(c) > ' '; };
+  return text.empty() || (is_plain(text.front()) && is_plain(text.back())) ? text
+                                                                           : trimmed_slowly(text);
+}
+
 // Just past the quote that closes the one at `at`, or the line's end.
 inline std::size_t past_quotes(std::string_view line, std::size_t at) {
   while (at < line.size() && line[at] == '"') {
@@ -43,8 +49,7 @@ template <class Take>
 void split(std::string_view line, char separator, Take take) {
   const bool by_spaces = separator == kSpaces || separator == kWideSpaces;
   if (by_spaces) line = trimmed(line);
-  const auto ends_cell = [&](std::size_t at) {
-    if (!by_spaces) return line[at] == separator;
+  const auto is_gap = [&](std::size_t at) {
     // The line is trimmed, so a space is never its last character.
     return is_space(line[at]) && (separator == kSpaces || is_space(line[at + 1]));
   };
@@ -52,7 +57,10 @@ void split(std::string_view line, char separator, Take take) {
     while (at < line.size() && (by_spaces ? is_space(line[at]) : line[at] == ' ')) ++at;
     const std::size_t first = at;
     at = past_quotes(line, at);
-    while (at < line.size() && !ends_cell(at)) ++at;
+    if (!by_spaces && at < line.size() && line[at] != separator) {
+      at = std::min(line.find(separator, at), line.size());
+    }
+    while (by_spaces && at < line.size() && !is_gap(at)) ++at;
     std::string_view cell = trimmed(line.substr(first, at - first));
     if (cell.size() > 1 && cell.front() == '"' && cell.find('"', 1) == cell.size() - 1) {
       cell = trimmed(cell.substr(1, cell.size() - 2));

@@ -37,28 +37,31 @@ inline bool take_sign(std::string_view& text) {
   return negative;
 }
 
-inline std::optional<Decimal> decimal_of(std::string_view text) {
+[[gnu::always_inline]] inline std::optional<Decimal> decimal_of(std::string_view text) {
   if (text.size() > 1000) return {};
   if (text.starts_with('\'')) text.remove_prefix(1);  // a spreadsheet's mark of text
   Decimal number;
   number.negative = take_sign(text);
   std::size_t at = 0;
-  for (; at < text.size(); ++at) {
-    const char c = text[at];
-    if (is_digit(c)) {
-      number.digits = 10 * number.digits + static_cast<std::uint64_t>(c - '0');
-      number.significant += number.significant > 0 || c != '0';
-      number.exponent -= number.mark != 0;
-    } else if ((c == '.' || c == ',') && !number.mark) {
-      number.mark = c;
-    } else {
-      break;
+  const auto take_digits = [&] {
+    const std::size_t first = at;
+    while (number.significant == 0 && at < text.size() && text[at] == '0') ++at;
+    const std::size_t first_significant = at;
+    for (; at < text.size() && is_digit(text[at]); ++at) {
+      number.digits = 10 * number.digits + static_cast<std::uint64_t>(text[at] - '0');
     }
+    number.significant += static_cast<int>(at - first_significant);
+    return static_cast<int>(at - first);
+  };
+  take_digits();
+  if (at < text.size() && (text[at] == '.' || text[at] == ',')) {
+    number.mark = text[at++];
+    number.exponent = -take_digits();
   }
   if (at == (number.mark ? 1u : 0u)) return {};
   number.mantissa = text.substr(0, at);
   if (at == text.size()) return number;
-  if (std::string_view("eEdD").find(text[at]) == std::string_view::npos) return {};
+  if (const char c = text[at]; c != 'e' && c != 'E' && c != 'd' && c != 'D') return {};
   text.remove_prefix(at + 1);
   const bool shrinks = take_sign(text);
   if (text.empty() || !std::all_of(text.begin(), text.end(), is_digit)) return {};

@@ -13,7 +13,7 @@ from ..headings import PARAMETERS
 from ..report import Report
 from ..table import Table, table_of_records
 from ..text import Block, Text
-from ..write import EXTRA_PREFIX, OEM_NOTE, OWN_UNITS
+from ..write import OEM_NOTE, OWN_UNITS, unmarked
 
 _VERSION = re.compile(rb"""(?:^[ \t]{0,99}|id ?= ?["'])CCSDS_(OEM|OPM)_VERS""", re.MULTILINE)
 _LEAF = re.compile(
@@ -49,7 +49,7 @@ def tables(text: Text) -> Iterator[Table]:
     table = table_of_records(text.report, message.finished(), lines=message.lines)
     meanings: dict[str, str | tuple[str, str]] = {name: name for name in OWN_UNITS}
     meanings |= {name: name for name in PARAMETERS}
-    meanings |= {"epoch": ("EPOCH", "ISO")}
+    meanings |= {"epoch": ("EPOCH", "ISO"), "gm": ("gm", OWN_UNITS["gm"])}
     for quantity, keyword in [*zip(COMPONENTS, _STATE, strict=True), *_ELEMENTS.items()]:
         meanings[quantity] = keyword, message.units.get(keyword, _UNITS.get(keyword, ""))
     if table.get("GM") and not table.get("gm"):
@@ -60,7 +60,7 @@ def tables(text: Text) -> Iterator[Table]:
         if needed[keyword] not in table.fields:
             raise text.report.error(f"this {table.format} has no {keyword}")
     for column in table.columns:
-        column.heading = column.heading.removeprefix(_NOTED).removeprefix(EXTRA_PREFIX)
+        column.heading, column.is_text = unmarked(column.heading.removeprefix(_NOTED))
     yield table
 
 

@@ -13,7 +13,7 @@ from ..headings import PARAMETERS, Choices, advice, spelling_of
 from ..setting import ECLIPTIC, GAUSS_GM, gm_of
 from ..table import Field, Table
 from ..units import size_of
-from ..write import EXTRA_PREFIX, OWN_UNITS
+from ..write import OWN_UNITS, unmarked
 from .foreign import MEAN_ELEMENTS, OBSERVER_TABLE
 
 MPC_ANGLES = {"inc": "i", "raan": "Node", "argp": "Peri"}
@@ -52,30 +52,32 @@ def _own(table: Table) -> None:
         if field := table.fields.get(name):
             table.fields[name] = field._replace(is_told=False)
     for column in table.columns[len(OWN_UNITS) :]:
-        column.heading = column.heading.removeprefix(EXTRA_PREFIX)
+        column.heading, is_text = unmarked(column.heading)
+        column.is_text |= is_text
 
 
 def _small_body_database(table: Table, choices: Choices) -> None:
     """JPL's export, under any choice of its fields. Its GM is that of the small body itself."""
-    if table.format != "table":
+    if not table.is_plain:
         return
     spelled = {s.quantity: (c, s) for c in table.columns if (s := spelling_of(c.heading))}
     units = {q: c.unit or stem_and_unit(c.heading)[1] or s.suffix for q, (c, s) in spelled.items()}
     if "x" in spelled or any(size_of(units.get(q) or "au", "length") != 1 for q in "aq"):
         return
-    gm = spelled["gm"][0] if "gm" in spelled and spelled["gm"][1].stem == "GM" else None
     keys = {column.key for column in table.columns}
-    if gm is not None and size_of(units["gm"], "gm") == 1:
-        gm = None  # JPL's is in km**3 / s**2
+    gm = None
+    if "gm" in spelled and size_of(units["gm"], "gm") != 1:  # JPL's is in km**3 / s**2
+        column, spelling = spelled["gm"]
+        gm = column if spelling.stem == "GM" or "spkid" in keys or column.numbers.missing else None
     if not keys.isdisjoint(("fullname", "spkid", "pdes")) and (gm or "gm" not in spelled):
         if not (table.center or table.frame or table.time_scale):
             about_the_sun(table, "").is_presumed = True
         table.format = "SBDB"
         table.fields["gm"] = None
     elif gm is not None and keys >= {"om", "w"} and not units["gm"] and "gm" not in choices:
-        if gm.numbers.missing:
+        if gm.is_blank():
             table.fields["gm"] = None
-        elif not (np.abs(gm.numbers.values / gm_of("sun") - 1) < 0.01).all():
+        elif gm.heading == "GM" and not (np.abs(gm.numbers.values / gm_of("sun") - 1) < 0.01).all():
             table.doubtful_gm = (
                 "'GM' may be the centre's, or as in JPL's Small-Body Database the body's own; "
                 f"give {advice('gm', 'GM', 'au^3/day^2')} or columns={{'gm': None}}"
@@ -185,9 +187,9 @@ def _mean_elements(table: Table) -> None:
 
 # The keys that together mark each.
 _DIALECTS: tuple[tuple[str, Callable[[Table], None]], ...] = (
-    ("jacobi period", _periodic),
-    ("jacobiconstant period", _periodic),
-    ("massratio period", _periodic),
+    ("jacobi vx", _periodic),
+    ("jacobiconstant", _periodic),
+    ("massratio vx", _periodic),
     ("meanmotion bstar", _mean_elements),
     ("objid format epochmjdtdb", _sorcha),
     ("targetname datetimejd", _astroquery),

@@ -27,12 +27,15 @@ def table_of(text: Text) -> Table:
     header, row = "\n".join(comments), len(comments)
     separator = "," if re.search(r"""^delimiter: *['"]?,""", header, re.MULTILINE) else " "
     headings = headings_of(block.line(row), separator)
+    entries = re.split(r"^ {0,2}- ", _section(header, "datatype"), flags=re.MULTILINE)[1:]
+    if len(entries) != len(headings) or len(headings) < 2:
+        cause = (
+            f"the ECSV header describes {len(entries)} columns, and this line has {len(headings)}"
+        )
+        raise text.report.error(cause, block.lines[row])
     body = block.rows(slice(row + 1, None))
     table = table_under(text.report, headings, body, separator, int(block.lines[row]))
-
-    entries = re.split(r"^ {0,2}- ", _section(header, "datatype"), flags=re.MULTILINE)[1:]
-    if len(entries) != len(headings):
-        raise table.error(f"the ECSV header describes {len(entries)} columns, not {len(headings)}")
+    table.format = "ECSV"
     meta = _section(header, "meta")
     times = _time_columns(meta)
     for column, entry in zip(table.columns, entries, strict=True):

@@ -30,7 +30,7 @@ _REFUSALS = {
         "this reply of Horizons has no table between $$SOE and $$EOE; "
         "ask for a vector table or for osculating elements, of one body"
     ),
-    rb"\A\s{0,99}<(?i:!doctype html|html)": "this is a web page; download the file that it links to",
+    rb"\A\s{0,99}<(?i:!doctype html|html)": "this is a web page; save the file that it links to",
 }
 
 

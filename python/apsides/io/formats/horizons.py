@@ -31,6 +31,7 @@ _MARK = re.compile(rb'^[ "]{0,99}\$\$[SE]OE', re.MULTILINE | re.IGNORECASE)
 _HEADER_LINE = re.compile(r"\s*([A-Za-z][A-Za-z -]{1,30}?)\s*:([^{]*)")
 _LABELLED = re.compile(r"\b([A-Za-z]\w{0,9}) ?= *([^\s=]+)(?![^\s])")
 _DATE_LINE = re.compile(r"\s*\S+\s*(?:=|A\.D\.|B\.C\.|$)")
+_ERA = re.compile(r"A\.D\.|B\.C\.")
 _PHYSICAL = re.compile(r"(?:Asteroid|Comet) (?:physical|non-grav)")
 
 
@@ -98,7 +99,8 @@ def _plain_table(report: Report, date: str, names: list[str], body: Block) -> Ta
     lines: list[int] = []
     unlabelled: dict[int, list[str]] = {}
     for number, line in body.numbered():
-        values = dict(_LABELLED.findall(line)) if _LABELLED.match(line.lstrip()) else {}
+        is_labelled = _LABELLED.match(line.lstrip()) and not _ERA.search(line)
+        values = dict(_LABELLED.findall(line)) if is_labelled else {}
         is_date = not values and (not records or bool(_DATE_LINE.match(line)))
         if is_date or not records or not values.keys().isdisjoint(records[-1]):
             records.append({date: re.split(r"[\s=]", line.strip())[0] * is_date})

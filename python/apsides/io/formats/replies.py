@@ -89,7 +89,7 @@ def _mpc_orb(report: Report, batch: list[Any], first_line: int) -> Table:
     kind = "CAR" if all(at(orbit, "CAR") for orbit in orbits) else "COM"
     records = [_mpc_orb_record(orbit, kind) for orbit in orbits]
     table = table_of_records(report, records, first_line)
-    forms = set(table.texts("timeform"))
+    forms = set(map(str.upper, table.texts("timeform")))
     if not (forms <= {"MJD", ""} or forms == {"JD"}):
         raise report.error(f"the epoch's timeform must be MJD or JD; got {sorted(forms)[:3]}")
     table.columns = [column for column in table.columns if column.heading != "timeform"]
