@@ -61,11 +61,12 @@ def test_numbers_are_rounded_as_python_rounds_them():
         table("ma", "epoch", m=40, epoch=2461000.5),
         table(m=0.001, E=63.3, **{"M (kg)": 5e20}),
         table("i", **{"i (°)": 10}),
+        table(ad="yes", frame=7, **{"period (rotation)": 4}),
         table(ma="40.0", tp="2460885.7107"),
         table().replace("\n", "\nau,,deg,deg,deg,deg,JD\n"),
         "| " + table().replace(",", " | ").replace("\n", " |\n" + "|---" * 7 + "|\n| ") + " |",
     ],
-    ids=range(14),
+    ids=range(15),
 )
 def test_other_ways_of_writing_one_orbit(content):
     assert_allclose(read(content).orbit.state, read(table()).orbit.state, rtol=0, atol=1e-5)
@@ -80,7 +81,7 @@ def test_other_ways_of_writing_one_orbit(content):
         (table("a", **{"a (pc)": 2}), "the unit of", {"a": ("a", "au")}),
         (table(epoch=61000), "no Julian date", {"epoch": ("epoch", "MJD")}),
         (table(GM=62.6), "body's own", {"gm": None}),
-        (table(gm=GM_SUN), "outrun light", {"gm": ("gm", "km^3/s^2")}),
+        (table(gm=GM_SUN), "millions of Suns", {"gm": ("gm", "km^3/s^2")}),
         (
             table(
                 "i", inc_rad=np.radians(10), om=np.radians(20), w=np.radians(30), ma=np.radians(40)
@@ -116,6 +117,24 @@ def test_near_a_parabola_the_printed_periapsis_is_kept():
     assert read(table(e="0.9999", a="1500.55", q="0.123")).orbit.q == 0.123
 
 
+@pytest.mark.parametrize("sign", [-1, 1])
+@pytest.mark.parametrize("forms", [[".4f", ".4g", ".3f", ".2f", ".3f", ".2f"], [".16g"] * 6])
+def test_consistent_columns_never_warn_however_near_a_parabola(sign, forms):
+    rng = np.random.default_rng(3)
+    e, q = 1 + sign * 10 ** rng.uniform(-6, 0, 1000), 10 ** rng.uniform(-0.5, 1.5, 1000)
+    time = rng.normal(0, 500, 1000)
+    orbit = ap.Orbit.from_elements(GM, q=q, e=e, time_from_periapsis=time)
+    angles = np.degrees([orbit.mean_anomaly, orbit.true_anomaly])
+    angles = np.where(e < 1, angles % 360, angles)
+    rows = zip(e, orbit.a, q, *angles, 2461000.5 - time, strict=True)
+    lines = [",".join(map(format, row, forms)) + ",0,0,0,2461000.5" for row in rows]
+    catalog = read("\n".join(["e,a,q,ma,nu,tp,i,om,w,epoch", *lines]))
+    error = np.linalg.norm((catalog.orbit.state - orbit.state)[:, :3], axis=1)
+    assert (error / np.linalg.norm(orbit.state[:, :3], axis=1)).max() < (
+        1e-9 if forms[0] == ".16g" else 3e-3
+    )
+
+
 def test_an_orbit_inside_its_centre():
     moon = table("a", a_km=421_800)
     with pytest.raises(ValueError, match=r"inside the Sun.*center="):
@@ -125,6 +144,8 @@ def test_an_orbit_inside_its_centre():
     assert_allclose(io_moon.orbit.period * DAY, 2 * np.pi * (421_800**3 / GM_JUPITER) ** 0.5)
     with pytest.raises(ValueError, match="inside the centre, Earth"):
         read(table("a", a_km=400), center="earth")
+    with pytest.raises(ValueError, match="far too high for the centre, Earth"):
+        read(table(a=7000), center="earth")
     with pytest.raises(ValueError, match="far too high"):
         read("x,y,z,vx,vy,vz\n7000,0,0,0,7.5,0")
 
@@ -143,6 +164,7 @@ def test_an_option_does_not_relabel_what_a_file_states():
         {"epoch": "2461042.0 UTC"},
         {"epoch (UTC)": "2026-01-01T12:00"},
         {"mjd_utc": 61041.5},
+        {"date": "2026-01-01", "time": "12:00 UTC"},
         {"epoch": 2461042.0, "time_scale": "utc"},
     ],
 )

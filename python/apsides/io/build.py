@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.arguments import COMPONENTS
 from ..constants import AU, DAY
 from ..twobody.orbit import Orbit
 from . import conics, setting
@@ -19,7 +18,8 @@ from .quantities import Quantities
 from .redundancy import Printed
 from .table import Table
 
-_LIGHT = 299_792.458 * DAY / AU
+_HEAVIEST = 2000.0  # in au**3 / day**2; more than the Galaxy's black hole
+_FARTHEST = 500.0  # in au, from a planet; nothing known orbits one there, and in km much does
 _FASTEST = 0.5  # in au/day; a fall onto the Sun reaches 0.36
 _MOONS_REACH = 0.1  # in au; nothing known stays so near the Sun
 _FLATTEST = 0.89  # Saturn's poles are at 0.9 of its radius
@@ -66,6 +66,8 @@ def catalog_of(table: Table, options: Options, first_row: int = 1) -> Catalog:
         orbit, epoch = conics.from_elements(given, gm, dates, checks_gm=checks_gm)
     if is_about_sun:
         _require_heliocentric(given, orbit, has_states=has_states)
+    if table.reads_headings and not options.gm and "gm" not in given:
+        _require_units(given, orbit, center, has_states=has_states)
     if table.reads_headings:  # a publisher may mean it, as for a barycentre about its planet
         orbit = _outside_centre(table, orbit, center)
     extra = _extra(given)
@@ -139,12 +141,11 @@ def _gm_column(given: Quantities, *, has_states: bool) -> Printed:
         raise table.error(f"the unit of {heading!r} is unclear; give it, as in {hint}")
     given.assume("gm", _GM_UNITS[size])
     gm = given.printed("gm", required=True)
-    if length and size == 1 and not has_states:
-        is_absurd = gm.value > _LIGHT**2 * np.abs(given.values(length, required=False))
-        if is_absurd.all():
-            raise table.error(
-                f"in au^3/day^2, {heading!r} would outrun light; give its unit: {hint}"
-            )
+    if np.fmin.reduce(gm.value) > _HEAVIEST:
+        raise table.error(
+            f"without units {heading!r} would be millions of Suns; give the units of the lengths, "
+            f"or its own, as in {hint}"
+        )
     return gm
 
 
@@ -162,13 +163,20 @@ def _require_heliocentric(given: Quantities, orbit: Orbit, *, has_states: bool) 
     if is_metric and (has_states or is_near.any()):
         where = "may be about any body" if has_states else "would lie inside the Sun, or beside it"
         raise table.error(f"an orbit in km or m {where}; {_TELL_CENTRE}")
-    if has_states and not given.states_unit("vx"):
-        speeds = np.abs(orbit.state[:, 3:]).max(axis=-1)
-        if np.fmin.reduce(speeds) > _FASTEST:
-            raise table.error(
-                "in au/day these speeds are far too high for the Sun; give the units, as in "
-                f"{advice(COMPONENTS[3], given.heading('vx'), 'km/s')}, or the gm with gm= (--gm)"
-            )
+
+
+def _require_units(given: Quantities, orbit: Orbit, center: str, *, has_states: bool) -> None:
+    """Numbers without units are in au and days, unless that makes every row absurd."""
+    length = _length(given, has_states=has_states)
+    if not length or given.states_unit(length):
+        return
+    distance, speed = np.fmin.reduce(np.abs(orbit.state).reshape(-1, 2, 3).max(axis=-1))
+    is_far = distance > _FARTHEST and setting.center_key(center) not in ("sun", "ssb")
+    if is_far or (has_states and speed > _FASTEST):
+        raise given.table.error(
+            f"in au and au/day these numbers are far too high for the centre, {center}; give their "
+            f"units, as in {advice(length, given.heading(length), 'km')}, or the gm with gm= (--gm)"
+        )
 
 
 def _outside_centre(table: Table, orbit: Orbit, center: str) -> Orbit:

@@ -9,7 +9,8 @@ import numpy as np
 
 from .._base.arguments import Floats
 from .dates import Dates
-from .headings import KINDS, Choices, advice, fields_of
+from .fields import fields_of
+from .headings import KINDS, Choices, advice
 from .redundancy import Printed
 from .table import Table
 from .units import EXAMPLES, size_of

@@ -16,6 +16,7 @@ from ..kepler import mean_anomaly
 from ..twobody.orbit import Orbit
 
 SIZES = ("q", "a", "apoapsis", "mean_motion", "period")
+_PLACES = ("mean_anomaly", "true_anomaly", "time_from_periapsis", "tp")
 NEED_GM = ("mean_motion", "period")
 _FINEST = 1e-12  # digits beyond this are noise, and decide no choice
 _SLACK = 1e-9  # publishers' constants differ by less
@@ -38,8 +39,8 @@ Doubt = Callable[[str, str, Any], None]
 
 class Size(NamedTuple):
     q: Floats
-    a_error: Floats  # relative
-    source: Any  # each row's quantity, as an index of SIZES
+    q_error: Floats  # relative
+    a_error: Floats
 
 
 def best_size(given: Mapping[str, Printed], gm: Printed, doubt: Doubt) -> Size:
@@ -64,9 +65,10 @@ def best_size(given: Mapping[str, Printed], gm: Printed, doubt: Doubt) -> Size:
     usable &= ~(disagrees & np.isin(names, NEED_GM)[:, None])  # the gm may be what is wrong
     pick = np.where(usable.any(axis=0), np.where(usable, error, np.inf).argmin(axis=0), first)
     _tell(doubt, names, pick, gap_to(pick) > 1)
-    source = np.array([SIZES.index(name) for name in names])[pick]
-    a_error = _picked(error, pick) + np.where(source == 0, de / np.abs(1 - e), de * (source == 2))
-    return Size(_picked(q, pick), a_error, source)
+    # The rounding of e falls on whichever of q and a was not printed.
+    is_q, from_e = (pick == 0) & (names[0] == "q"), de / np.abs(1 - e)
+    own = _picked(error, pick) + de * (np.array(names) == "apoapsis")[pick]
+    return Size(_picked(q, pick), own + np.where(is_q, 0, from_e), own + np.where(is_q, from_e, 0))
 
 
 def _size(name: str, given: Printed, e: Floats, gm: Printed) -> tuple[Floats, Floats, Floats]:
@@ -94,51 +96,65 @@ def best_time(given: Mapping[str, Printed], gm: Printed, size: Size, doubt: Doub
     e, de = given["e"]
     motion = mean_motion(gm.value, size.q, e)
     period = np.where(e < 1, 2 * np.pi / motion, np.inf)
-    motion_error = 1.5 * size.a_error + gm.relative / 2 + _SLACK / 10
-    motion_error = np.where(motion_error < 0.3, motion_error / (1 - motion_error), np.inf)
-    # Near e = 1 the time fixes the position better than the mean anomaly does.
+    drift = _scaled(size.a_error, gm)  # of the mean motion
+    # Near e = 1 the time fixes the position; elsewhere the mean anomaly does. An option is judged
+    # by its error in that one.
     is_eccentric = e > 0.9
-    names, times, errors, ranks = [], [], [], []
-    for name in ("mean_anomaly", "true_anomaly", "time_from_periapsis", "tp"):
-        if name not in given:
-            continue
+    options = {}
+    for name in (name for name in _PLACES if name in given):
         value, error = given[name]
-        is_angle, spread = name.endswith("anomaly"), 0.0
         if name == "true_anomaly":
-            value, error, spread = _from_true_anomaly(value, error, e, de)
-        if is_angle:
-            value, error = value / motion, np.maximum(error, 10 * _FINEST) / motion
-            reach = np.abs(_nearest(value, period))
+            time, error = _from_true_anomaly(given[name], given["e"], size.q, gm, is_eccentric)
+            spread = _times(
+                _nearest(time, period), np.where(is_eccentric, _scaled(size.q_error, gm), 0)
+            )
+        elif name == "mean_anomaly":
+            time, error = value / motion, error / motion
+            spread = _times(
+                np.abs(_nearest(time, period)) + error, np.where(is_eccentric, drift, 0)
+            )
         else:
-            error, reach = np.maximum(error, 10 * _FINEST / motion), np.abs(value)
-            error = np.maximum(error, _DATE_SPACING)
-        from_motion = np.where((is_angle == is_eccentric) & (reach > 0), reach * motion_error, 0)
-        if not is_angle:  # each whole period adds its error
-            turns = np.abs(value - _nearest(value, period))
-            from_motion = np.maximum(from_motion, np.where(turns > 0, turns * motion_error, 0))
-        names.append(name)
-        times.append(value)
-        errors.append(error + from_motion + spread / motion)
-        ranks.append(np.minimum(error + from_motion, 1e300))
-    time, error = np.array(times), np.array(errors)
-    pick = np.where(np.isfinite(time), np.nan_to_num(ranks, nan=1e300), np.inf).argmin(axis=0)
+            time, error = value, error + 2 * _DATE_SPACING
+            spread = _times(np.where(is_eccentric, time - _nearest(time, period), time), drift)
+        # Where all have full precision, an angle wins, except near e = 1.
+        finest = np.where(is_eccentric & (not name.endswith("anomaly")), 0, 10 * _FINEST / motion)
+        options[name] = time, np.maximum(error + spread, finest)
+    time, error = map(np.array, zip(*options.values(), strict=True))
+    pick = np.where(np.isfinite(time), np.fmin(error, 1e300), np.inf).argmin(axis=0)
     best = _picked(time, pick)
     allowed = _MARGIN * (error + _picked(error, pick)) + _SLACK / motion
-    _tell(doubt, names, pick, np.abs(_nearest(time - best, period)) > allowed)
+    _tell(doubt, list(options), pick, np.abs(_nearest(time - best, period)) > allowed)
     return best
 
 
-def _from_true_anomaly(true: Floats, error: Floats, e: Floats, de: Floats) -> tuple[Any, Any, Any]:
-    """The mean anomaly, its error from the true anomaly's rounding, and that from e's."""
-    mean = mean_anomaly(true, e)
+def _scaled(size_error: Floats, gm: Printed) -> Any:
+    """The relative error of a time that goes as sqrt(size**3 / gm); infinite if it is not small."""
+    error = 1.5 * size_error + gm.relative / 2 + _SLACK / 10
+    return np.where(error < 0.3, error / (1 - error), np.inf)
+
+
+def _times(time: Any, relative: Any) -> Any:
+    return np.where(time == 0, 0, np.abs(time) * relative)
+
+
+def _from_true_anomaly(
+    true: Printed, e: Printed, q: Floats, gm: Printed, is_eccentric: Any
+) -> tuple[Any, Any]:
+    """The time, and its error from the roundings of the anomaly and of e."""
+    motion = mean_motion(gm.value, q, e.value)
+    time = mean_anomaly(true.value, e.value) / motion
+    period = np.where(e.value < 1, 2 * np.pi / motion, np.inf)
 
     def change(others: Any) -> Any:
-        gaps = np.abs(_nearest(others - mean, np.where(e < 1, 2 * np.pi, np.inf)))
+        gaps = np.abs(_nearest(others - time, period))
         return np.where(np.isnan(gaps), np.inf, gaps).max(axis=0)
 
     sides = np.array([[-1.0], [1.0]])
-    from_e = change(mean_anomaly(true, np.maximum(e + sides * de, 0)))
-    return mean, change(mean_anomaly(true + sides * error, e)), from_e
+    other_e = np.maximum(e.value + sides * e.rounding, 0)
+    other_motion = np.where(is_eccentric, mean_motion(gm.value, q, other_e), motion)
+    within_a_turn = _nearest(true.value, 2 * np.pi)
+    from_e = change(mean_anomaly(within_a_turn, other_e) / other_motion)
+    return time, from_e + change(mean_anomaly(true.value + sides * true.rounding, e.value) / motion)
 
 
 def _nearest(time: Any, period: Any) -> Any:
