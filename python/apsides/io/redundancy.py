@@ -93,7 +93,7 @@ def mean_motion(gm: Any, q: Floats, e: Floats) -> Floats:
 
 def best_time(given: Mapping[str, Printed], gm: Printed, size: Size, doubt: Doubt) -> Floats:
     """The time from periapsis. `given["tp"]` is the time from that date to the epoch."""
-    e, de = given["e"]
+    e = given["e"].value
     motion = mean_motion(gm.value, size.q, e)
     period = np.where(e < 1, 2 * np.pi / motion, np.inf)
     drift = _scaled(size.a_error, gm)  # of the mean motion
