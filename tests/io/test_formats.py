@@ -128,10 +128,11 @@ def test_a_long_file_is_the_same_in_parts(monkeypatch):
     rows = (s.ASTEROIDS * 200 + s.ASTEROIDS.replace("(3) Invented ", "(3) Longer one")).splitlines()
     rows[500] = rows[500][:50]
     record = json.loads(s.RECORDS)[0]
-    records = [record] * 900 + [record | {"H": 3, "class": "x"}, 7, record | {"a": 3}]
+    last = record | {"a": 3, "code": "E", "note": "n" * 300}
+    records = [record | {"code": 1, "note": "n"}] * 900 + [record | {"H": 3}, 7, last]
     for content, line in ("\r\n".join(rows), 501), (json.dumps(records), 902):
         catalogs = []
-        for size in 2**22, 37:
+        for size in 2**22, 41:
             monkeypatch.setattr(text, "BLOCK", size)
             monkeypatch.setattr(json_text, "ENTRIES_AT_ONCE", size)
             with pytest.warns(ap.ApsidesWarning, match=f"1 of .03 rows are NaN. line {line}:"):

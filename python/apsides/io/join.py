@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -13,22 +14,41 @@ from ..twobody.orbit import Orbit
 from .catalog import Catalog
 from .report import Report
 
+_ROWS_AT_ONCE = 2**12
+
 
 class _Growing:
     """An array that is extended in place. Rows that are skipped are NaN, or blank."""
 
     def __init__(self, like: NDArray[Any]) -> None:
+        self._memory = np.empty(0, np.uint8)
         self.array = np.empty((0, *like.shape[1:]), like.dtype)
 
     def put(self, start: int, values: NDArray[Any]) -> None:
         if (self.array.dtype.kind == "f") != (values.dtype.kind == "f"):
             self.array, values = _as_text(self.array), _as_text(values)
-        if (kind := np.promote_types(self.array.dtype, values.dtype)) != self.array.dtype:
-            self.array = self.array.astype(kind)
-        end = len(self.array)
-        self.array.resize((start + len(values), *values.shape[1:]), refcheck=False)
+        end, kind = len(self.array), np.promote_types(self.array.dtype, values.dtype)
+        shape = start + len(values), *values.shape[1:]
+        if self.array.base is self._memory and kind.kind != "O":
+            self._extend(shape, kind)
+        else:
+            earlier = self.array
+            self._memory = np.empty(math.prod(shape) * kind.itemsize * (kind.kind != "O"), np.uint8)
+            self.array = np.ndarray(shape, kind, None if kind.kind == "O" else self._memory)
+            self.array[:end] = earlier
         self.array[end:start] = np.nan if kind.kind == "f" else ""
         self.array[start:] = values
+
+    def _extend(self, shape: tuple[int, ...], kind: np.dtype[Any]) -> None:
+        old, end = self.array.dtype, len(self.array)
+        del self.array  # its memory may move
+        self._memory.resize(math.prod(shape) * kind.itemsize, refcheck=False)
+        self.array = np.ndarray(shape, kind, self._memory)
+        if kind != old:  # longer text: each row moves up, the last first
+            narrow: NDArray[Any] = np.ndarray(end, old, self._memory)
+            for first in reversed(range(0, end, _ROWS_AT_ONCE)):
+                some = narrow[first : first + _ROWS_AT_ONCE].copy()
+                self.array[first : first + len(some)] = some
 
 
 def _as_text(values: NDArray[Any]) -> NDArray[Any]:
@@ -55,7 +75,7 @@ def joined(parts: Iterator[Catalog], report: Report) -> Catalog:
         columns, obstacle = {**part.columns, **columns}, obstacle and part._obstacle
     whole: dict[str, dict[str, Any]] = {"orbit": {"shape": (rows,)}, "extra": {}, "own": {}}
     for (owner, name), growing in arrays.items():
-        growing.put(rows, growing.array[:0].copy())
+        growing.put(rows, np.empty_like(growing.array[:0]))
         whole[owner][name] = growing.array
     names, epoch, orbit = whole["own"]["names"], whole["own"]["epoch"], Orbit._of(whole["orbit"])
     catalog = Catalog(names, epoch, orbit, first.center, first.frame, first.time_scale, obstacle)
