@@ -75,7 +75,7 @@ def test_a_failed_write_leaves_the_old_file(table, monkeypatch):
         file.write("half")
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(output, "_write_csv", fill_the_disk)
+    monkeypatch.setattr(output, "write_csv", fill_the_disk)
     target = table.with_name("out.csv")
     target.write_text("old")
     assert main(["integrate", str(table), "-o", str(target)]) == 1

@@ -191,6 +191,11 @@ def test_the_rounded_export_takes_its_size_from_the_most_digits(data):
     assert abs(icarus.orbit.a - 1.078) < 5e-4
 
 
+def test_an_export_without_epochs_gets_its_own_back_from_the_anomaly(data):
+    epochs = ap.read_orbits(data / "formats/sbdb_q_and_Q.csv").epoch
+    assert_allclose(epochs[:5], 2460600.5, rtol=0, atol=0.2)
+
+
 def test_hard_tables(data):
     for case in json.loads((data / "hard_tables.json").read_text(encoding="utf-8")):
         if case.get("warn"):

@@ -11,7 +11,16 @@ from ..twobody.orbit import Orbit
 from .elements import orbits_of, orbits_through
 from .headings import KINDS, PLACES, advice
 from .quantities import Quantities
-from .redundancy import NEED_GM, SIZES, Printed, best_size, best_time, check_states, mean_motion
+from .redundancy import (
+    NEED_GM,
+    SIZES,
+    Printed,
+    best_size,
+    best_time,
+    check_states,
+    mean_motion,
+    nearest,
+)
 
 _USUAL = {"inc": "i", "raan": "om", "argp": "w", "mean_anomaly": "ma", "true_anomaly": "ta"}
 _NEEDED = (("e",), SIZES, PLACES, ("inc",), ("raan",), ("argp", "longitude_of_periapsis"))
@@ -82,7 +91,9 @@ def from_elements(
     q = others["q"] if "q" in others else others["a"] * (1 - e.value)
     if "tp" in dates and is_undated.any():
         time = np.where(is_undated & np.isnan(time), 0.0, time)
-        epoch = np.where(is_undated, dates["tp"] + time, epoch)
+        # Publishers give the passage that is nearest the epoch.
+        period = np.where(e.value < 1, 2 * np.pi / mean_motion(gm.value, q, e.value), np.inf)
+        epoch = np.where(is_undated, dates["tp"] + nearest(time, period), epoch)
     # `orbits_of` has a better cause for a row with no valid q or gm.
     is_sound = (q > 0) & (gm.value > 0) & (e.value >= 0)
     problems = {

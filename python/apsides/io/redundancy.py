@@ -106,16 +106,14 @@ def best_time(given: Mapping[str, Printed], gm: Printed, size: Size, doubt: Doub
         if name == "true_anomaly":
             time, error = _from_true_anomaly(given[name], given["e"], size.q, gm, is_eccentric)
             spread = _times(
-                _nearest(time, period), np.where(is_eccentric, _scaled(size.q_error, gm), 0)
+                nearest(time, period), np.where(is_eccentric, _scaled(size.q_error, gm), 0)
             )
         elif name == "mean_anomaly":
             time, error = value / motion, error / motion
-            spread = _times(
-                np.abs(_nearest(time, period)) + error, np.where(is_eccentric, drift, 0)
-            )
+            spread = _times(np.abs(nearest(time, period)) + error, np.where(is_eccentric, drift, 0))
         else:
             time, error = value, error + 2 * _DATE_SPACING
-            spread = _times(np.where(is_eccentric, time - _nearest(time, period), time), drift)
+            spread = _times(np.where(is_eccentric, time - nearest(time, period), time), drift)
         # Where all have full precision, an angle wins, except near e = 1.
         finest = np.where(is_eccentric & (not name.endswith("anomaly")), 0, 10 * _FINEST / motion)
         options[name] = time, np.maximum(error + spread, finest)
@@ -123,7 +121,7 @@ def best_time(given: Mapping[str, Printed], gm: Printed, size: Size, doubt: Doub
     pick = np.where(np.isfinite(time), np.fmin(error, 1e300), np.inf).argmin(axis=0)
     best = _picked(time, pick)
     allowed = _MARGIN * (error + _picked(error, pick)) + _SLACK / motion
-    _tell(doubt, list(options), pick, np.abs(_nearest(time - best, period)) > allowed)
+    _tell(doubt, list(options), pick, np.abs(nearest(time - best, period)) > allowed)
     return best
 
 
@@ -146,18 +144,19 @@ def _from_true_anomaly(
     period = np.where(e.value < 1, 2 * np.pi / motion, np.inf)
 
     def change(others: Any) -> Any:
-        gaps = np.abs(_nearest(others - time, period))
+        gaps = np.abs(nearest(others - time, period))
         return np.where(np.isnan(gaps), np.inf, gaps).max(axis=0)
 
     sides = np.array([[-1.0], [1.0]])
     other_e = np.maximum(e.value + sides * e.rounding, 0)
     other_motion = np.where(is_eccentric, mean_motion(gm.value, q, other_e), motion)
-    within_a_turn = _nearest(true.value, 2 * np.pi)
+    within_a_turn = nearest(true.value, 2 * np.pi)
     from_e = change(mean_anomaly(within_a_turn, other_e) / other_motion)
     return time, from_e + change(mean_anomaly(true.value + sides * true.rounding, e.value) / motion)
 
 
-def _nearest(time: Any, period: Any) -> Any:
+def nearest(time: Any, period: Any) -> Any:
+    """The time less whole periods, within half a period of zero."""
     return np.where(np.isfinite(period), time - period * np.round(time / period), time)
 
 
