@@ -23,7 +23,7 @@ class Pieces {
     const std::size_t first = spans_[2 * i], end = spans_[2 * i + 1];
     if (first > end || end > text_.size()) throw py::value_error("a span is outside the text");
     // A column's cells lie a line apart, which is too far for the processor to foresee.
-    if (constexpr int kAhead = 12; i + kAhead < size_) {
+    if (constexpr int kAhead = 12; first != end && i + kAhead < size_) {
       __builtin_prefetch(text_.data() +
                          std::min<std::size_t>(spans_[2 * (i + kAhead)], text_.size()));
     }
@@ -98,13 +98,17 @@ Spans cut_cells(const py::bytes& text, const Spans& spans, std::size_t first, st
   return cells;
 }
 
-double value_of(const io::Decimal& number) {
-  std::optional<double> size = io::quick_magnitude(number);
-  if (!size) {
-    size = PyOS_string_to_double(io::plain_magnitude(number).c_str(), nullptr, nullptr);
-    if (*size < 0) throw py::error_already_set();
-  }
-  return number.negative ? -*size : *size;
+[[gnu::noinline]] double slow_magnitude(std::string_view mantissa, int exponent) {
+  const std::string text = io::plain_magnitude(mantissa, exponent);
+  const double size = PyOS_string_to_double(text.c_str(), nullptr, nullptr);
+  if (size < 0) throw py::error_already_set();
+  return size;
+}
+
+[[gnu::always_inline]] inline double value_of(const io::Decimal& number) {
+  double size = io::quick_magnitude(number);
+  if (size < 0) size = slow_magnitude(number.mantissa, number.exponent);
+  return number.negative ? -size : size;
 }
 
 py::tuple cell_numbers(const py::bytes& text, const Spans& spans) {
@@ -116,11 +120,11 @@ py::tuple cell_numbers(const py::bytes& text, const Spans& spans) {
   py::ssize_t missing = 0, unreadable = 0, first_point = -1, first_comma = -1;
   for (py::ssize_t row = 0; row < cells.size(); ++row) {
     const std::string_view cell = cells[row];
-    const auto number = cell.empty() ? std::nullopt : io::decimal_of(cell);
-    if (number && std::isfinite(value[row] = value_of(*number))) {
-      rounding[row] = io::rounding_of(*number);
-      if (number->mark == '.' && first_point < 0) first_point = row;
-      if (number->mark == ',' && first_comma < 0) first_comma = row;
+    io::Decimal number;
+    if (io::read_decimal(cell, number) && std::isfinite(value[row] = value_of(number))) {
+      rounding[row] = io::rounding_of(number.exponent);
+      if (number.mark == '.' && first_point < 0) first_point = row;
+      if (number.mark == ',' && first_comma < 0) first_comma = row;
     } else {
       const bool is_missing = cell.empty() || io::means_missing(cell);
       ++(is_missing ? missing : unreadable);

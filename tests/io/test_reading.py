@@ -42,6 +42,9 @@ def test_numbers_are_rounded_as_python_rounds_them():
         point = choose.randint(0, len(digits))
         texts.append(f"{digits[:point]}.{digits[point:]}e{choose.randint(-30, 25)}")
     assert TextColumn.of("", texts).numbers.values.tolist() == list(map(float, texts))
+    assert np.isnan(
+        TextColumn.of("", ["1234567:9", "1234/678", "1e", "1e+", "-", ".", "1.2.3"]).numbers.values
+    ).all()
     assert_allclose(
         TextColumn.of("", ["1.50", "12", "1,5D-3"]).numbers.roundings, [5e-3, 0.5, 5e-5]
     )

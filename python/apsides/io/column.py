@@ -113,6 +113,8 @@ class TextColumn(Column):
         return from_cell(text) if self._is_csv else text
 
     def contents(self) -> NDArray[Any]:
+        if not self.is_text and np.array_equal(*self._spans.T):  # no memory for an empty column
+            return np.broadcast_to(np.nan, len(self._spans))
         # Most text shows in the first rows.
         if (
             not self.is_text

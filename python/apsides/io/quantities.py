@@ -66,7 +66,7 @@ class Quantities:
         printed, rounding = self.fields[name].column.numbers[:2]
         if name == "period":  # JPL's 1.38e3 becomes 1380.0 once another program has saved it
             is_whole = rounding > 0.01
-            for step in 1, 10, 100, 1000, 10_000:
+            for step in (1, 10, 100, 1000, 10_000) if is_whole.any() else ():
                 is_whole &= (printed % step == 0) & (printed >= 100 * step)
                 rounding = np.where(is_whole, np.maximum(rounding, step / 2), rounding)
         rounding = size * rounding

@@ -64,7 +64,7 @@ def best_size(given: Mapping[str, Printed], gm: Printed, doubt: Doubt) -> Size:
     usable &= disagrees | (first > 0) | (names[0] != "q") | (np.abs(q / q0 - 1) <= 3 * error[0])
     usable &= ~(disagrees & np.isin(names, NEED_GM)[:, None])  # the gm may be what is wrong
     pick = np.where(usable.any(axis=0), np.where(usable, error, np.inf).argmin(axis=0), first)
-    _tell(doubt, names, pick, gap_to(pick) > 1)
+    _tell(doubt, names, pick, disagrees if (pick == first).all() else gap_to(pick) > 1)
     # The rounding of e falls on whichever of q and a was not printed.
     is_q, from_e = (pick == 0) & (names[0] == "q"), de / np.abs(1 - e)
     own = _picked(error, pick) + de * (np.array(names) == "apoapsis")[pick]
@@ -88,7 +88,11 @@ def _size(name: str, given: Printed, e: Floats, gm: Printed) -> tuple[Floats, Fl
 
 
 def mean_motion(gm: Any, q: Floats, e: Floats) -> Floats:
-    return np.asarray(np.sqrt(gm / q**3 * np.where(e == 1, 0.5, np.abs(1 - e) ** 3)))
+    return np.asarray(
+        np.sqrt(gm / q * np.where(e == 1, 0.5, np.abs(1 - e)))
+        * np.where(e == 1, 1, np.abs(1 - e))
+        / q
+    )
 
 
 def best_time(given: Mapping[str, Printed], gm: Printed, size: Size, doubt: Doubt) -> Floats:

@@ -82,12 +82,12 @@ inline std::string_view field(std::string_view line, std::size_t first, std::siz
 
 // Calls take(code point) for each character. One that is cut short becomes U+FFFD.
 template <class Take>
-void decode(std::string_view text, bool unquotes, Take take) {
+[[gnu::always_inline]] inline void decode(std::string_view text, bool unquotes, Take take) {
   unquotes = unquotes && text.size() > 1 && text.front() == '"' && text.back() == '"';
   if (unquotes) text = trimmed(text.substr(1, text.size() - 2));
   for (std::size_t at = 0; at < text.size();) {
     std::uint32_t code = static_cast<unsigned char>(text[at++]);
-    if (code >= 0x80) {
+    if (code >= 0x80) [[unlikely]] {
       int more = code >= 0xf0 ? 3 : code >= 0xe0 ? 2 : code >= 0xc0 ? 1 : -1;
       code &= 0x3fu >> std::max(more, 0);
       for (; more > 0 && at < text.size() && (text[at] & 0xc0) == 0x80; --more) {

@@ -9,7 +9,7 @@
 #include <bit>
 #include <cmath>
 #include <cstdint>
-#include <optional>
+#include <cstring>
 #include <string>
 #include <string_view>
 
@@ -29,50 +29,65 @@ inline constexpr int kMostFives = 27;  // 5^27 < 2^63
 
 inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
-// Removes a sign, and says whether it was a minus.
-inline bool take_sign(std::string_view& text) {
-  constexpr std::string_view kMinusSign = "\xe2\x88\x92";
-  const bool typeset = text.starts_with(kMinusSign), negative = typeset || text.starts_with('-');
-  if (negative || text.starts_with('+')) text.remove_prefix(typeset ? kMinusSign.size() : 1);
-  return negative;
+// Steps over a sign, and says whether it was a minus.
+[[gnu::always_inline]] inline bool take_sign(const char*& at, const char* end) {
+  if (at == end || is_digit(*at)) return false;
+  if (*at == '-' || *at == '+') return *at++ == '-';
+  const bool is_typeset = end - at >= 3 && at[0] == '\xe2' && at[1] == '\x88' && at[2] == '\x92';
+  at += is_typeset ? 3 : 0;
+  return is_typeset;
 }
 
-[[gnu::always_inline]] inline std::optional<Decimal> decimal_of(std::string_view text) {
-  if (text.size() > 1000) return {};
-  if (text.starts_with('\'')) text.remove_prefix(1);  // a spreadsheet's mark of text
-  Decimal number;
-  number.negative = take_sign(text);
-  std::size_t at = 0;
-  const auto take_digits = [&] {
-    const std::size_t first = at;
-    while (number.significant == 0 && at < text.size() && text[at] == '0') ++at;
-    const std::size_t first_significant = at;
-    for (; at < text.size() && is_digit(text[at]); ++at) {
-      number.digits = 10 * number.digits + static_cast<std::uint64_t>(text[at] - '0');
-    }
-    number.significant += static_cast<int>(at - first_significant);
-    return static_cast<int>(at - first);
-  };
-  take_digits();
-  if (at < text.size() && (text[at] == '.' || text[at] == ',')) {
-    number.mark = text[at++];
-    number.exponent = -take_digits();
+// Appends a run of digits to `digits`, eight at a time while that many remain.
+[[gnu::always_inline]] inline void take_digits(const char*& at, const char* end,
+                                               std::uint64_t& digits) {
+  constexpr std::uint64_t kEach = 0x0101010101010101;
+  for (; std::endian::native == std::endian::little && end - at >= 8; at += 8) {
+    std::uint64_t word;
+    std::memcpy(&word, at, 8);
+    word ^= '0' * kEach;
+    if (((word + 0x76 * kEach) | word) & 0x80 * kEach) break;  // a byte is above 9
+    word = (word * 10 + (word >> 8)) & 0x00ff00ff00ff00ff;
+    word = (word * 100 + (word >> 16)) & 0x0000ffff0000ffff;
+    digits = digits * 100'000'000 + ((word * 10'000 + (word >> 32)) & 0xffffffff);
   }
-  if (at == (number.mark ? 1u : 0u)) return {};
-  number.mantissa = text.substr(0, at);
-  if (at == text.size()) return number;
-  if (const char c = text[at]; c != 'e' && c != 'E' && c != 'd' && c != 'D') return {};
-  text.remove_prefix(at + 1);
-  const bool shrinks = take_sign(text);
-  if (text.empty() || !std::all_of(text.begin(), text.end(), is_digit)) return {};
-  int power = 0;
-  for (const char c : text) power = std::min(10 * power + (c - '0'), 100'000);
-  number.exponent += shrinks ? -power : power;
-  return number;
+  for (; at != end && is_digit(*at); ++at) digits = 10 * digits + static_cast<unsigned>(*at - '0');
 }
 
-// The magnitude, if integer arithmetic gives it exactly. That holds for nearly all printed numbers.
-inline std::optional<double> quick_magnitude(const Decimal& number) {
+// False if the text is no number.
+[[gnu::always_inline]] inline bool read_decimal(std::string_view text, Decimal& number) {
+  if (text.empty() || text.size() > 1000) return false;
+  const char *at = text.data(), *const end = at + text.size();
+  at += *at == '\'';  // a spreadsheet's mark of text
+  number.negative = take_sign(at, end);
+  const char* const first = at;
+  const auto take_part = [&]() __attribute__((always_inline)) {
+    while (number.significant == 0 && at != end && *at == '0') ++at;
+    const char* const first_significant = at;
+    take_digits(at, end, number.digits);
+    number.significant += static_cast<int>(at - first_significant);
+  };
+  take_part();
+  if (at != end && (*at == '.' || *at == ',')) {
+    number.mark = *at++;
+    const char* const fraction = at;
+    take_part();
+    number.exponent = static_cast<int>(fraction - at);
+  }
+  if (at - first == (number.mark ? 1 : 0)) return false;
+  number.mantissa = {first, static_cast<std::size_t>(at - first)};
+  if (at == end) return true;
+  if (const char c = *at++; c != 'e' && c != 'E' && c != 'd' && c != 'D') return false;
+  const bool shrinks = take_sign(at, end);
+  if (at == end) return false;
+  int power = 0;
+  for (; at != end && is_digit(*at); ++at) power = std::min(10 * power + (*at - '0'), 100'000);
+  number.exponent += shrinks ? -power : power;
+  return at == end;
+}
+
+// The magnitude, or -1 for the rare number that integer arithmetic does not give exactly.
+[[gnu::always_inline]] inline double quick_magnitude(const Decimal& number) {
   static constexpr auto kFives = [] {
     std::array<std::uint64_t, kMostFives + 1> fives{1};
     for (int i = 1; i <= kMostFives; ++i) fives[i] = 5 * fives[i - 1];
@@ -80,40 +95,41 @@ inline std::optional<double> quick_magnitude(const Decimal& number) {
   }();
   const int power = std::abs(number.exponent);
   if (number.significant == 0) return 0.0;
-  if (number.significant > kMostDigits || power > kMostFives) return {};
+  if (number.significant > kMostDigits || power > kMostFives) return -1;
   if (number.digits < (std::uint64_t{1} << 53) && power <= 22) {  // both operands are exact
     const double ten = static_cast<double>(kFives[power]) * static_cast<double>(1 << power);
     const auto digits = static_cast<double>(number.digits);
     return number.exponent < 0 ? digits / ten : digits * ten;
   }
-  if (number.exponent > 0) return {};
+  if (number.exponent > 0) return -1;
   // The quotient has 63 bits or 64. Its last records any remainder, so that it is rounded once.
   const int up = std::countl_zero(number.digits), down = std::countl_zero(kFives[power]);
   const __uint128_t dividend = static_cast<__uint128_t>(number.digits << up) << 63;
   const std::uint64_t divisor = kFives[power] << down;
   const auto quotient = static_cast<std::uint64_t>(dividend / divisor);
   const bool inexact = static_cast<__uint128_t>(quotient) * divisor != dividend;
-  return std::ldexp(static_cast<double>(quotient | inexact), down - up - 63 - power);
+  const auto biased = static_cast<std::uint64_t>(1023 + down - up - 63 - power);
+  return static_cast<double>(quotient | inexact) * std::bit_cast<double>(biased << 52);
 }
 
 // The magnitude as digits and an exponent, which any general parser takes.
-inline std::string plain_magnitude(const Decimal& number) {
+inline std::string plain_magnitude(std::string_view mantissa, int exponent) {
   std::string text;
-  for (const char c : number.mantissa) {
+  for (const char c : mantissa) {
     if (is_digit(c)) text += c;
   }
-  return text.append("e").append(std::to_string(number.exponent));
+  return text.append("e").append(std::to_string(exponent));
 }
 
 // Half a unit of the last digit.
-inline double rounding_of(const Decimal& number) {
+inline double rounding_of(int exponent) {
   constexpr int kReach = 300;
   static const auto kHalves = [] {
     std::array<double, 2 * kReach + 1> halves;
     for (int i = 0; i <= 2 * kReach; ++i) halves[i] = 0.5 * std::pow(10.0, i - kReach);
     return halves;
   }();
-  return kHalves[std::clamp(number.exponent, -kReach, kReach) + kReach];
+  return kHalves[std::clamp(exponent, -kReach, kReach) + kReach];
 }
 
 // The ways in which programs write that there is no value.
