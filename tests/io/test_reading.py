@@ -313,3 +313,42 @@ def test_a_random_table_reads_right_or_is_refused():
             assert (error / size).max() < max(10.0 ** (3 - digits), 1e-10), content
             count += 1
     assert count > 750
+
+
+MIXED_CENTRES = """name,epoch,center,x,y,z,vx,vy,vz
+One,2461000.5,sun,2,0,0,0,0.01,0
+Two,2461000.5,ssb,3,0,0,0,0.01,0
+Three,2461000.5,Jupiter,0.01,0,0,0,0.005,0
+"""
+
+
+@pytest.mark.parametrize("suffix", ["csv", "ecsv", "json", "oem"])
+def test_each_row_may_have_a_centre_of_its_own(suffix, tmp_path):
+    with pytest.warns(ap.ApsidesWarning, match="no point mass.*1 of 3.*'sun' to 'ssb' on line 3"):
+        catalog = read(MIXED_CENTRES)
+    catalog.write(tmp_path / f"mixed.{suffix}")
+    for each in (catalog, ap.read_orbits(tmp_path / f"mixed.{suffix}")):
+        assert each.extra["center"].tolist() == ["sun", "ssb", "Jupiter"]
+        assert_allclose(each.orbit.gm, [GM, np.nan, GM * GM_JUPITER / GM_SUN], rtol=1e-15)
+        assert_allclose(each.orbit.state[:, 0], [2, 3, 0.01], rtol=1e-15)
+        assert np.isnan(each.states_at(2461001.5)[:, 0]).tolist() == [False, True, False]
+
+
+def test_an_option_cannot_contradict_the_centres_of_the_rows():
+    with pytest.raises(FileFormatError, match="differs between rows, which contradicts"):
+        read(MIXED_CENTRES, center="sun")
+    assert read(MIXED_CENTRES, center="sun", columns={"center": None}).center == "Sun"
+
+
+def test_one_rotating_frame_among_the_rows_stops_propagation():
+    content = table(frame="ICRF") + "\n" + table(frame="ITRF93").splitlines()[1]
+    with pytest.warns(ap.ApsidesWarning, match="'frame' changes"):
+        catalog = read(content)
+    with pytest.raises(ValueError, match="ITRF93 rotates"):
+        catalog.states_at(2461001.5)
+
+
+def test_rows_in_several_time_scales_are_converted_to_one():
+    content = table(time_scale="TDB") + "\n" + table(time_scale="utc").splitlines()[1]
+    expected = [2461000.5, Time(2461000.5, format="jd", scale="utc").tdb.jd]
+    assert_allclose(read(content).epoch, expected, rtol=0, atol=1e-9)

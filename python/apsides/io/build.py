@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.arguments import Floats
 from ..constants import AU, DAY
 from ..twobody.orbit import Orbit
 from . import conics, setting
@@ -48,7 +49,7 @@ def catalog_of(table: Table, options: Options, first_row: int = 1) -> Catalog:
         center = ""
     frame = _settled(given, "frame", options.frame, setting.frame_key)
     default_scale, scale = _time_scales(given, options.time_scale)
-    dates = {name: each.julian(default_scale, scale) for name, each in given.dates.items()}
+    dates = {name: _julian(given, name, default_scale, scale) for name in given.dates}
 
     is_about_sun = not (center or options.gm or "gm" in given or table.gm is not None)
     if not center:
@@ -56,7 +57,8 @@ def catalog_of(table: Table, options: Options, first_row: int = 1) -> Catalog:
         center = "Sun" if is_about_sun else f"the body of {whose}"
     gm = _gm(given, options.gm, center, has_states=has_states)
     is_replaced = options.gm is not None and (not table.is_plain or "gm" in given)
-    checks_gm = not is_replaced and not setting.rotates(frame)
+    rotating = next(filter(setting.rotates, [frame, *given.varying.get("frame", ())]), "")
+    checks_gm = not is_replaced and not rotating
     if has_states:
         epoch = dates.get("epoch", np.full(len(table.lines), np.nan))
         if "epoch" in dates:
@@ -75,8 +77,8 @@ def catalog_of(table: Table, options: Options, first_row: int = 1) -> Catalog:
     if np.isnan(gm.value).all():
         obstacle = f"no point mass of known gm is at {center}; "
         obstacle += "choose a body's centre, or give gm= (--gm)"
-    elif setting.rotates(frame):
-        obstacle = f"the frame {frame} rotates"
+    elif rotating:
+        obstacle = f"the frame {rotating[:80]} rotates"
     else:
         obstacle = "the table has no epoch column" * bool(np.isnan(epoch).all())
     names = _names(given, first_row)
@@ -90,6 +92,13 @@ def _settled(given: Quantities, name: str, option: str, key_of: Any) -> str:
     """The centre or the frame. An option settles what the file leaves open; it converts nothing."""
     table = given.table
     stated = given.label(name) or ("" if table.is_presumed and option else getattr(table, name))
+    if name in given.varying:
+        if option:
+            raise table.error(
+                f"{given.heading(name)!r} differs between rows, which contradicts "
+                f"{name}={option!r}; to ignore the column, give columns={{{name!r}: None}}"
+            )
+        return setting.OWN_CENTRES if name == "center" else setting.OWN_FRAMES
     stated = setting.center_label(stated) if name == "center" else stated
     if option and key_of(stated) and key_of(stated) != key_of(option):
         raise table.error(
@@ -103,36 +112,59 @@ def _time_scales(given: Quantities, option: str) -> tuple[str, str]:
     """That of the dates which name none, and that of the catalog."""
     table = given.table
     stated = given.label("time_scale") or table.time_scale
-    if stated and not setting.scale_key(stated):
-        raise table.error(f"the time scale {stated[:40]!r} is not TDB, TT, TAI, UTC or UT")
+    for each in (stated, *dict.fromkeys(given.varying.get("time_scale", ()))):
+        if each and not setting.scale_key(each):
+            raise table.error(f"the time scale {str(each)[:40]!r} is not TDB, TT, TAI, UTC or UT")
     own = setting.scale_key(stated)
     named = next(filter(None, (dates.scale for dates in given.dates.values())), None)
     default = own or option or named or "tdb"
     return default, option or default
 
 
+def _julian(given: Quantities, name: str, default: str, to: str) -> Floats:
+    """A column of dates in the scale `to`, though each row may be in a scale of its own."""
+    dates = given.dates[name].julian(default, to)
+    stated = given.varying.get("time_scale", np.array([], str))
+    for scale in {setting.scale_key(each) for each in set(stated.tolist())} - {None}:
+        rows = [setting.scale_key(each) == scale for each in stated.tolist()]
+        dates = np.where(rows, given.dates[name].julian(str(scale), to), dates)
+    return dates
+
+
 def _gm(given: Quantities, option: float | None, center: str, *, has_states: bool) -> Printed:
-    table, key = given.table, setting.center_key(center)
+    table = given.table
     if option is None and "gm" in given and not given.fields["gm"].column.is_blank():
-        return _gm_column(given, has_states=has_states)
-    gm = option or table.gm
-    if gm is None:
-        # A blank column says that there is none. States about a barycentre need none.
-        is_blank = "gm" in given and has_states
-        gm = math.nan if is_blank else setting.gm_of(str(key))
-        gm = setting.barycentric_gm(key) if math.isnan(gm) and not has_states else gm
-    if math.isnan(gm) and not has_states:
-        raise table.error(f"elements need the gm of their centre, {center}; {_TELL_CENTRE}")
-    return Printed(np.float64(gm), np.float64(0))  # type: ignore[arg-type]
+        may_lack = has_states and center == setting.OWN_CENTRES
+        return _gm_column(given, has_states=has_states, required=not may_lack)
+
+    def about(center: str) -> float:
+        gm, key = option or table.gm, setting.center_key(center)
+        if gm is None:
+            # A blank column says that there is none. States about a barycentre need none.
+            is_blank = "gm" in given and has_states
+            gm = math.nan if is_blank else setting.gm_of(str(key))
+            gm = setting.barycentric_gm(key) if math.isnan(gm) and not has_states else gm
+        if math.isnan(gm) and not has_states:
+            cause = f"elements need the gm of their centre, {center[:40]}"
+            raise table.error(f"{cause}; {_TELL_CENTRE}")
+        return gm
+
+    if "center" not in given.varying:
+        return Printed(np.float64(about(center)), np.float64(0))  # type: ignore[arg-type]
+    centers, rows = np.unique(given.varying["center"], return_inverse=True)
+    gm = np.array([about(each) for each in centers.tolist()])[rows]
+    lacking = "the centre is no point mass of known gm, so only the state at the epoch is known"
+    table.report.doubt(table.lines, np.isnan(gm), lacking)
+    return Printed(gm, np.zeros_like(gm))
 
 
-def _gm_column(given: Quantities, *, has_states: bool) -> Printed:
+def _gm_column(given: Quantities, *, has_states: bool, required: bool) -> Printed:
     """Without a unit it goes with the lengths, if that gives a possible orbit."""
     table, heading = given.table, given.heading("gm")
     if table.doubtful_gm:
         raise table.error(table.doubtful_gm)
     if given.states_unit("gm"):
-        return given.printed("gm", required=True)
+        return given.printed("gm", required=required)
     length = _length(given, has_states=has_states)
     size = given.size(length) if length else 1.0
     hint = advice("gm", heading, "km^3/s^2")
@@ -140,7 +172,7 @@ def _gm_column(given: Quantities, *, has_states: bool) -> Printed:
     if size not in _GM_UNITS or (is_mixed and given.states_unit("vx") and given.states_unit("x")):
         raise table.error(f"the unit of {heading!r} is unclear; give it, as in {hint}")
     given.assume("gm", _GM_UNITS[size])
-    gm = given.printed("gm", required=True)
+    gm = given.printed("gm", required=required)
     if np.fmin.reduce(gm.value) > _HEAVIEST:
         raise table.error(
             f"without units {heading!r} would be millions of Suns; give the units of the lengths, "
@@ -171,7 +203,8 @@ def _require_units(given: Quantities, orbit: Orbit, center: str, *, has_states: 
     if not length or given.states_unit(length):
         return
     distance, speed = np.fmin.reduce(np.abs(orbit.state).reshape(-1, 2, 3).max(axis=-1))
-    is_far = distance > _FARTHEST and setting.center_key(center) not in ("sun", "ssb")
+    centers = set(given.varying.get("center", [center]))
+    is_far = distance > _FARTHEST and not {*map(setting.center_key, centers)} & {"sun", "ssb"}
     if is_far or (has_states and speed > _FASTEST):
         raise given.table.error(
             f"in au and au/day these numbers are far too high for the centre, {center}; give their "

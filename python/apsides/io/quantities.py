@@ -6,6 +6,7 @@ import math
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._base.arguments import Floats
 from .dates import Dates
@@ -27,6 +28,7 @@ class Quantities:
         for name in _MAY_BE_BLANK:
             if name in self.fields and self.fields[name].column.is_blank():
                 del self.fields[name]
+        self.varying: dict[str, NDArray[Any]] = {}  # labels that differ between rows
         self.read: dict[str, tuple[str, str]] = {}  # each heading and unit
         self.dates = {
             name: Dates(table, name, self.fields[name]) for name in ("epoch", "tp") if name in self
@@ -77,20 +79,27 @@ class Quantities:
         return Printed(values, rounding)
 
     def label(self, name: str) -> str:
-        """The one text that a column such as the centre's holds on every row that has any."""
+        """The one text that a column such as the centre's holds on every row that has any.
+
+        If the rows of a plain table differ, it is blank, and their texts are in `varying`.
+        """
         if name not in self:
             return ""
         texts, heading = self.fields[name].column.texts(), self.heading(name)
         filled = texts != ""
         first = str(texts[filled.argmax()])
         for row in np.flatnonzero(filled & (texts != first)):
-            if str(texts[row]).casefold() != first.casefold():
-                raise self.table.report.error(
-                    f"{heading!r} changes from {first[:40]!r} to {str(texts[row])[:40]!r}, and a "
-                    f"catalog has one {name.replace('_', ' ')}; split the table, or ignore the "
-                    f"column with columns={{{name!r}: None}}",
-                    self.table.lines[row],
-                )
+            if str(texts[row]).casefold() == first.casefold():
+                continue
+            change = f"{heading!r} changes from {first[:40]!r} to {str(texts[row])[:40]!r}"
+            if not self.table.is_plain:
+                cause = f"{change}, and a catalog has one {name.replace('_', ' ')}; split the file"
+                raise self.table.report.error(cause, self.table.lines[row])
+            self.varying[name] = texts
+            if name != "time_scale":
+                kept = "each row keeps its own, which is in extra, and nothing is converted"
+                self.table.report.remark(f"{change} on line {self.table.lines[row]}: {kept}")
+            return ""
         self.read[name] = heading, ""
         return first
 

@@ -11,6 +11,7 @@ from .units import KM3_PER_S2
 
 ECLIPTIC, ICRF = "Ecliptic of J2000.0", "ICRF"
 FRAMES = {"ecliptic": ECLIPTIC, "icrf": ICRF}
+OWN_CENTRES, OWN_FRAMES = "each row's own centre", "each row's own axes"
 GAUSS_GM = 0.01720209895**2  # the Sun's, as the Minor Planet Center and OrbFit take it
 
 BODIES = [name.removeprefix("RADIUS_").lower() for name in constants.__all__ if "RADIUS_" in name]
