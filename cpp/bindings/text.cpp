@@ -111,25 +111,28 @@ Spans cut_cells(const py::bytes& text, const Spans& spans, std::size_t first, st
   return number.negative ? -size : size;
 }
 
+// Without `kRoundings`, their array is empty.
+template <bool kRoundings>
 py::tuple cell_numbers(const py::bytes& text, const Spans& spans) {
   constexpr double kNan = std::numeric_limits<double>::quiet_NaN();
+  constexpr double kInfinity = std::numeric_limits<double>::infinity();
   const KeepFloatFlags flags;
   const Pieces cells(text, spans);
-  py::array_t<double> values(cells.size()), roundings(cells.size());
+  py::array_t<double> values(cells.size()), roundings(kRoundings ? cells.size() : 0);
   double *value = values.mutable_data(), *rounding = roundings.mutable_data();
   py::ssize_t missing = 0, unreadable = 0, first_point = -1, first_comma = -1;
   for (py::ssize_t row = 0; row < cells.size(); ++row) {
     const std::string_view cell = cells[row];
     io::Decimal number;
     if (io::read_decimal(cell, number) && std::isfinite(value[row] = value_of(number))) {
-      rounding[row] = io::rounding_of(number.exponent);
+      if constexpr (kRoundings) rounding[row] = io::rounding_of(number.exponent);
       if (number.mark == '.' && first_point < 0) first_point = row;
       if (number.mark == ',' && first_comma < 0) first_comma = row;
     } else {
       const bool is_missing = cell.empty() || io::means_missing(cell);
       ++(is_missing ? missing : unreadable);
       value[row] = kNan;
-      rounding[row] = is_missing ? kNan : std::numeric_limits<double>::infinity();
+      if constexpr (kRoundings) rounding[row] = is_missing ? kNan : kInfinity;
     }
   }
   return py::make_tuple(values, roundings, missing, unreadable, first_point, first_comma);
@@ -161,7 +164,8 @@ void bind_text(py::module_& module) {
   module.def("text_lines", text_lines);
   module.def("split_cells", split_cells);
   module.def("cut_cells", cut_cells);
-  module.def("cell_numbers", cell_numbers);
+  module.def("cell_numbers", cell_numbers<true>);
+  module.def("cell_values", cell_numbers<false>);
   module.def("cell_characters", cell_characters);
 }
 

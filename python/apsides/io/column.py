@@ -113,17 +113,15 @@ class TextColumn(Column):
         return from_cell(text) if self._is_csv else text
 
     def contents(self) -> NDArray[Any]:
-        if not self.is_text and np.array_equal(*self._spans.T):  # no memory for an empty column
-            return np.broadcast_to(np.nan, len(self._spans))
         # Most text shows in the first rows.
-        if (
-            not self.is_text
-            and not Numbers(*_core.cell_numbers(self._data, self._spans[:9])).unreadable
-        ):
-            # Not cached: a wide table's roundings would double the memory.
-            numbers = Numbers(*_core.cell_numbers(self._data, self._spans))
-            if not numbers.unreadable and min(numbers.first_point, numbers.first_comma) < 0:
-                return numbers.values
+        first = Numbers(*_core.cell_values(self._data, self._spans[:9]))
+        if self.is_text or first.unreadable:
+            return self.texts()
+        if first.missing and np.array_equal(*self._spans.T):  # no memory for an empty column
+            return np.broadcast_to(np.nan, len(self._spans))
+        numbers = Numbers(*_core.cell_values(self._data, self._spans))
+        if not numbers.unreadable and min(numbers.first_point, numbers.first_comma) < 0:
+            return numbers.values
         return self.texts()
 
 

@@ -2,7 +2,9 @@
 #pragma once
 
 #include <algorithm>
+#include <bit>
 #include <cstdint>
+#include <cstring>
 #include <string_view>
 
 namespace apsides::io {
@@ -43,6 +45,21 @@ inline std::size_t past_quotes(std::string_view line, std::size_t at) {
   return at;
 }
 
+// The first `byte` from `at` on, or the line's end. Cells are too short to repay a call of memchr.
+[[gnu::always_inline]] inline std::size_t next_of(char byte, std::string_view line,
+                                                  std::size_t at) {
+  constexpr std::uint64_t kEach = 0x0101010101010101;
+  for (; std::endian::native == std::endian::little && at + 8 <= line.size(); at += 8) {
+    std::uint64_t word;
+    std::memcpy(&word, line.data() + at, 8);
+    word ^= static_cast<unsigned char>(byte) * kEach;
+    const std::uint64_t zeros = (word - kEach) & ~word & 0x80 * kEach;  // the lowest is exact
+    if (zeros) return at + static_cast<std::size_t>(std::countr_zero(zeros)) / 8;
+  }
+  while (at < line.size() && line[at] != byte) ++at;
+  return at;
+}
+
 // Calls take(cell) for each. A cell keeps its quotes only if there are more inside it.
 // A line is split alone, so that a stray quote cannot swallow the rows after it.
 template <class Take>
@@ -57,9 +74,7 @@ void split(std::string_view line, char separator, Take take) {
     while (at < line.size() && (by_spaces ? is_space(line[at]) : line[at] == ' ')) ++at;
     const std::size_t first = at;
     at = past_quotes(line, at);
-    if (!by_spaces && at < line.size() && line[at] != separator) {
-      at = std::min(line.find(separator, at), line.size());
-    }
+    if (!by_spaces && at < line.size() && line[at] != separator) at = next_of(separator, line, at);
     while (by_spaces && at < line.size() && !is_gap(at)) ++at;
     std::string_view cell = trimmed(line.substr(first, at - first));
     if (cell.size() > 1 && cell.front() == '"' && cell.find('"', 1) == cell.size() - 1) {
