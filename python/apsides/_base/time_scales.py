@@ -36,6 +36,12 @@ def converted(day: Any, fraction: Any, scale: str, to: str) -> Floats:
     return np.asarray(day + (fraction + lead))
 
 
+def atomic_lead(utc: Any) -> Floats:
+    """The days by which TAI is ahead of a Julian date of UTC. Before 1960 it is constant."""
+    utc = np.clip(np.nan_to_num(utc, nan=_UTC_BEGINS), _UTC_BEGINS, _ERFA_RANGE[1])
+    return np.asarray(_lead(utc, np.zeros_like(utc), "utc", "tai"))
+
+
 def day_length(day: Any, scale: str) -> Any:
     """In seconds, from the midnight `day`. As in ERFA and astropy, a leap second stretches it."""
     if scale != "utc":

@@ -14,6 +14,7 @@ from ..twobody.orbit import Orbit
 from . import conics, setting
 from .catalog import Catalog
 from .column import FixedColumn
+from .fields import is_index
 from .headings import PARAMETERS, Choices, advice, spelling_of
 from .quantities import Quantities
 from .redundancy import Printed
@@ -41,7 +42,7 @@ class Options(NamedTuple):
 def catalog_of(table: Table, options: Options, first_row: int = 1) -> Catalog:
     """Bad rows are NaN, and are in the table's report."""
     given = Quantities(table, options.columns)
-    has_states = conics.has_states(given)
+    has_states = conics.has_states(given, options.columns)
     if not has_states:
         conics.require_elements(given)
     center = _settled(given, "center", options.center, setting.center_key)
@@ -56,6 +57,8 @@ def catalog_of(table: Table, options: Options, first_row: int = 1) -> Catalog:
         whose = "the gm given" if options.gm else "the table's gm"
         center = "Sun" if is_about_sun else f"the body of {whose}"
     gm = _gm(given, options.gm, center, has_states=has_states)
+    if options.center and (options.gm or (table.is_plain and "gm" in given.read)):
+        _check_gm_of_centre(given, gm, center, is_option=bool(options.gm))
     is_replaced = options.gm is not None and (not table.is_plain or "gm" in given)
     rotating = next(filter(setting.rotates, [frame, *given.varying.get("frame", ())]), "")
     checks_gm = not is_replaced and not rotating
@@ -181,6 +184,21 @@ def _gm_column(given: Quantities, *, has_states: bool, required: bool) -> Printe
     return gm
 
 
+def _check_gm_of_centre(given: Quantities, gm: Printed, center: str, *, is_option: bool) -> None:
+    """A table of moons may list their own gm, and the option may be given in km**3 / s**2."""
+    ratio = gm.value / setting.gm_of(str(setting.center_key(center)))
+    is_far = ((ratio < 0.5) | (ratio > 2)).any()
+    if is_far and is_option:
+        given.table.report.remark(f"gm= is in au^3/day^2, and is far from the gm of {center}")
+    elif is_far:
+        heading = given.heading("gm")
+        raise given.table.error(
+            f"{heading!r}, in {given.read['gm'][1]}, is far from the gm of {center}; give its "
+            f"unit, as in {advice('gm', heading, 'km^3/s^2')}, or if it is the body's own, "
+            "columns={'gm': None}"
+        )
+
+
 def _length(given: Quantities, *, has_states: bool) -> str:
     """The quantity whose unit is that of the table's lengths, if there is one."""
     return "x" if has_states else next((n for n in ("q", "a", "apoapsis") if n in given), "")
@@ -253,7 +271,12 @@ def _extra(given: Quantities) -> dict[str, NDArray[Any]]:
     used |= {given.fields[name].column for name in ("name", "gm") if name in given}
     for place, column in enumerate(given.table.columns, 1):
         is_dropped = column in given.taken and column.is_blank()
-        if column.heading and column not in used and not is_dropped:
-            heading = column.heading
-            extra[f"{heading}.{place}" if heading in extra else heading] = column.contents()
+        if column in used or is_dropped:
+            continue
+        heading, values = column.heading, column.contents(given.table.decimal_mark)
+        if is_index(column):
+            if column.is_blank() or np.array_equal(column.numbers.values, np.arange(len(values))):
+                continue
+            heading = "index"
+        extra[f"{heading}.{place}" if heading in extra else heading] = values
     return extra

@@ -12,6 +12,7 @@ from .._base.arguments import COMPONENTS, Floats, common_shape
 from .._base.dates import as_julian_date
 from .._base.frozen import Frozen, FrozenArray
 from .._base.text import printable
+from .._base.time_scales import atomic_lead
 from ..twobody.orbit import Orbit
 from .setting import center_key, frame_key
 from .text import FilePath
@@ -112,12 +113,17 @@ class Catalog(FrozenArray):
     def __getitem__(self, index: Any) -> Any:
         """Indexes like an array. Text picks the rows whose names hold it as whole words."""
         if isinstance(index, str):
-            words = re.compile(rf"(?<!\w){re.escape(index)}(?!\w)", re.IGNORECASE)
-            found = [bool(words.search(name)) for name in np.ravel(self.names).tolist()]
-            if not any(found):
+            if not any(found := self._named(index)):
                 raise KeyError(f"no name in the catalog has {index!r} in it")
             index = np.reshape(found, self.shape)
         return super().__getitem__(index)
+
+    def __contains__(self, item: Any) -> bool:
+        return any(self._named(item) if isinstance(item, str) else (row == item for row in self))
+
+    def _named(self, text: str) -> list[bool]:
+        words = re.compile(rf"(?<!\w){re.escape(text)}(?!\w)", re.IGNORECASE)
+        return [bool(words.search(name)) for name in np.ravel(self.names).tolist()]
 
     def orbit_at(self, date: Any) -> Orbit:
         """The orbits at a date, by two-body motion: the planets' pull is left out.
@@ -130,7 +136,10 @@ class Catalog(FrozenArray):
             raise ValueError(f"these orbits cannot be propagated: {printable(self._obstacle)}")
         date = as_julian_date(date, scale=self.time_scale.lower())
         common_shape({"the catalog": self.shape, "date": date.shape})
-        return self.orbit.propagate(date - self.epoch)
+        elapsed = date - self.epoch
+        if self.time_scale.lower() == "utc":
+            elapsed = elapsed + (atomic_lead(date) - atomic_lead(self.epoch))
+        return self.orbit.propagate(elapsed)
 
     def states_at(self, date: Any) -> Floats:
         """The states (..., 6) of `orbit_at(date)`, in au and au/day: two-body motion only."""
@@ -140,7 +149,7 @@ class Catalog(FrozenArray):
         """A table of the names, epochs, elements and states, which `read_orbits` takes back.
 
         It is in au and days, and its angles' headings end in `_rad`. Its `attrs` hold the
-        centre, frame and time scale. It needs pandas.
+        centre, frame and time scale. It needs pandas. `.assign(**catalog.extra)` adds the extras.
         """
         import pandas
 

@@ -19,6 +19,9 @@ from .._base.text import from_cell
 from .text import Block, Spans
 
 LONGEST_NAME = 256  # in an array, every name takes the room of the longest
+_MOST_WHOLE = 2.0**53
+_LEAST_OF_LENGTH = np.array([0, 0, *10.0 ** np.arange(1, 17)])  # whole numbers, by their digits
+_CELLS_SAMPLED = 100
 # A pattern that can match in two ways, or seeks a bracket in vain, takes quadratic time on a line.
 _UNIT = re.compile(r"[(\[\uff08](.*?)(?:[)\]\uff09]+|$)")  # full-width brackets too
 
@@ -60,8 +63,11 @@ class Column(abc.ABC):
     def cell(self, row: int) -> str: ...
 
     @abc.abstractmethod
-    def contents(self) -> NDArray[Any]:
-        """Numbers if every cell is one or is missing, and else text."""
+    def contents(self, mark: str = "") -> NDArray[Any]:
+        """Numbers if every cell is one or is missing, and else text.
+
+        Identifiers such as 007 are text, and so is 1,234 if the decimal `mark` is a point.
+        """
 
     def is_blank(self) -> bool:
         return self.numbers.missing == len(self.numbers.values)
@@ -112,7 +118,7 @@ class TextColumn(Column):
         text = str(codes.view(f"U{codes.shape[1]}")[0, 0])
         return from_cell(text) if self._is_csv else text
 
-    def contents(self) -> NDArray[Any]:
+    def contents(self, mark: str = "") -> NDArray[Any]:
         # Most text shows in the first rows.
         first = Numbers(*_core.cell_values(self._data, self._spans[:9]))
         if self.is_text or first.unreadable:
@@ -120,9 +126,18 @@ class TextColumn(Column):
         if first.missing and np.array_equal(*self._spans.T):  # no memory for an empty column
             return np.broadcast_to(np.nan, len(self._spans))
         numbers = Numbers(*_core.cell_values(self._data, self._spans))
-        if not numbers.unreadable and min(numbers.first_point, numbers.first_comma) < 0:
-            return numbers.values
-        return self.texts()
+        has_point, has_comma = numbers.first_point >= 0, numbers.first_comma >= 0
+        if numbers.unreadable or (has_comma and (has_point or mark == ".")):
+            return self.texts()
+        is_label = not (has_point or has_comma) and self._has_identifiers(numbers.values)
+        return self.texts() if is_label else numbers.values
+
+    def _has_identifiers(self, values: Floats) -> bool:
+        """Whether a cell of digits alone has leading zeros, or more digits than float64 keeps."""
+        lengths = self._spans[:, 1] - self._spans[:, 0]
+        is_padded = (values >= 0) & (values < _LEAST_OF_LENGTH.take(lengths, mode="clip"))
+        rows = np.flatnonzero(is_padded | ((lengths > 15) & (values >= _MOST_WHOLE)))
+        return any(self.cell(row).isdigit() for row in rows[:_CELLS_SAMPLED].tolist())
 
 
 class FixedColumn(TextColumn):
@@ -150,7 +165,7 @@ class NumberColumn(Column):
 
     @functools.cached_property
     def numbers(self) -> Numbers:  # type: ignore[override]
-        values = self.contents()
+        values = self._values.astype(np.float64)
         missing, infinite = np.isnan(values), np.isinf(values)
         roundings = self._roundings
         if roundings is None:  # the shortest text of a number shows how it was rounded
@@ -167,8 +182,10 @@ class NumberColumn(Column):
         value = self._values[row]
         return "" if value != value else str(value).removesuffix(".0")
 
-    def contents(self) -> NDArray[Any]:
-        return self._values.astype(np.float64)
+    def contents(self, mark: str = "") -> NDArray[Any]:
+        values = self._values.astype(np.float64)
+        is_long = self._values.dtype.kind in "iu" and (np.abs(values) >= _MOST_WHOLE).any()
+        return self.texts() if is_long else values
 
 
 def cell_of(value: Any) -> str:

@@ -9,12 +9,13 @@ import numpy as np
 from .._base.arguments import COMPONENTS, Floats
 from ..twobody.orbit import Orbit
 from .elements import orbits_of, orbits_through
-from .headings import KINDS, PLACES, advice
+from .headings import KINDS, PLACES, Choices, advice
 from .quantities import Quantities
 from .redundancy import (
     NEED_GM,
     SIZES,
     Printed,
+    angles_differ,
     best_size,
     best_time,
     check_states,
@@ -28,7 +29,12 @@ _SLIGHT_TILT = np.radians(5)
 _FEWEST_ANGLES = 6  # the chance that so many in degrees are all below 2 pi is 3e-11
 
 
-def has_states(given: Quantities) -> bool:
+def has_states(given: Quantities, choices: Choices) -> bool:
+    """States are preferred to elements, unless the caller names elements alone."""
+    named = {name for name, choice in choices.items() if choice}
+    has_elements = all(any(name in given for name in each) for each in _NEEDED)
+    if has_elements and named.isdisjoint(COMPONENTS) and named.intersection(_USUAL):
+        return False
     return all(name in given for name in COMPONENTS)
 
 
@@ -44,7 +50,10 @@ def from_states(given: Quantities, gm: Printed, *, checks_gm: bool) -> Orbit:
         )
     states = np.stack([given.values(name) for name in COMPONENTS], axis=-1)
     orbit = orbits_through(gm.value, table.lines, table.report, states)
-    if checks_gm and (others := {name: given.printed(name) for name in "ea" if name in given}):
+    checked = [name for name in ("e", "a", "inc", "raan", "argp", "mean_anomaly") if name in given]
+    # An angle without a unit may be in either.
+    checked = [name for name in checked if name in ("e", "a") or given.states_unit(name)]
+    if checks_gm and (others := {name: given.printed(name) for name in checked}):
         roundings = np.stack([given.printed(name).rounding for name in COMPONENTS], axis=-1)
         sizes = np.abs(states).reshape(-1, 2, 3).max(axis=-1)
         error = (roundings.reshape(-1, 2, 3).max(axis=-1) / sizes).max(axis=-1) + gm.relative
@@ -133,7 +142,13 @@ def _sizes(given: Quantities, e: Printed, gm: Printed, *, checks_gm: bool) -> di
 def _orientation(given: Quantities) -> dict[str, Printed]:
     angles = {name: given.printed(name, required=True) for name in ("inc", "raan")}
     if "argp" in given:
-        return angles | {"argp": given.printed("argp", required=True)}
+        angles["argp"] = given.printed("argp", required=True)
+        if "longitude_of_periapsis" in given:
+            rest = _less(given.printed("longitude_of_periapsis"), angles["raan"])
+            is_prograde = angles["inc"].value < np.pi / 2  # beyond that, its definitions differ
+            differs = angles_differ(rest, angles["argp"].value, angles["argp"].rounding)
+            given.doubt("argp", "longitude_of_periapsis", differs & is_prograde)
+        return angles
     longitude = given.printed("longitude_of_periapsis", required=True)
     return angles | {"argp": _less(longitude, angles["raan"])}
 

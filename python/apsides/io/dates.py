@@ -23,8 +23,14 @@ from .setting import scale_key
 from .table import Field, Table
 
 _SCALE = re.compile(
-    r"(?:\b|(?<=jd)|(?<=_))(tdb|tdt|tt|tai|utc|ut1|ut|tcb|tcg|gps)(?:\b|(?=m?jd|_))"
+    r"(?:\b|(?<=jd)|(?<=_))(tdb|tdt|tt|tai|utc|ut1|ut|tcb|tcg|gps)(?:\b|(?=m?jd|_|g\b))"
 )
+_OFFSET = re.compile(r"jd\w{0,4} ?[-\N{MINUS SIGN}] ?(\d{1,9}(?:\.\d*)?)")  # as in JD - 2450000
+_MJD2000_ZERO = 2_451_544.5
+_ZONE = re.compile(
+    r"\b(?:(?:utc?|gmt) ?[-+] ?0?[1-9]|(?:[cemp][sd]t|[cew]es?t|[bijk]st|ae[sd]t|msk|local)\b)"
+)
+_OTHER_COUNT = re.compile(r"\b(?:yr|[bj]?years?|decimalyear|unix\w*|cxcsec|plot_date|s|sec)\b")
 _COUNT = re.compile(r"(m?jd)?\s*(\d{1,9}(?:\.\d*)?)")
 _LAST_DIGITS = re.compile(r"(?:[.,](\d*))?\s*(?:z|[ap]m|(?<=:\d\d)[-+]\d\d:?\d\d)?$")
 
@@ -38,15 +44,21 @@ class Dates:
         values = table.numbers(field.column, required=False)
         self.is_missing = np.isnan(numbers.roundings)
         self.roundings = numbers.roundings.copy()
-        self._days, self._seconds = values + MJD_ZERO * ("mjd" in unit), np.zeros(len(values))
+        zero = _zero_of(unit, field.column.key)
+        self._days, self._seconds = values + zero, np.zeros(len(values))
         self._scales: dict[str, list[int]] = {}  # the rows that name each
 
         named = _SCALE.search(unit)
         self._scale = named and scale_key(named[1])
         if named and not self._scale:
             raise table.error(f"{heading!r} is in {named[1].upper()}; convert it to TDB, TT or UTC")
+        if _ZONE.search(unit):
+            raise table.error(f"{heading!r} is in a time zone; convert it to UTC")
+        if _OTHER_COUNT.search(unit) and not np.isnan(values).all():
+            cause = f"{heading!r} is in {field.unit[:40]!r}"
+            raise table.error(f"{cause}; convert it to Julian or calendar dates")
         is_text = np.isinf(numbers.roundings)
-        if "mjd" in unit:
+        if zero:
             misfits, kind, other = values > 2e6, "modified Julian", "JD"
         elif field.is_told and "jd" in unit:
             misfits, kind, other = np.zeros(len(values), bool), "", ""
@@ -56,11 +68,10 @@ class Dates:
         if misfits.any():
             row = int(misfits.argmax())
             hint = "a modified one" if other == "MJD" else "a plain one"
-            cause = f"{field.column.cell(row)[:40]!r} is no {kind} date; for {hint}, give"
-            raise table.report.error(
-                f"{cause} {advice(quantity, heading, other)}", table.lines[row]
-            )
-        self.unit = "MJD" if "mjd" in unit else "JD"
+            cause = f"{field.column.cell(row)[:40]!r} is no {kind} date; for {hint}, give "
+            cause += f"{advice(quantity, heading, other)}, or a unit such as 'JD - 2450000'"
+            raise table.report.error(cause, table.lines[row])
+        self.unit = {0.0: "JD", MJD_ZERO: "MJD"}.get(zero, f"JD - {zero}")
         if is_text.any():
             self.unit = self.unit if (~is_text & ~self.is_missing).any() else "date"
             self._read_texts(field, np.flatnonzero(is_text).tolist())
@@ -106,6 +117,14 @@ class Dates:
             self._days[row], self._seconds[row], self.roundings[row], scale = known[text]
             if scale and not math.isnan(self._days[row]):
                 self._scales.setdefault(scale, []).append(row)
+
+
+def _zero_of(unit: str, key: str) -> float:
+    """The Julian date from which a column's numbers count."""
+    if "mjd2000" in unit.replace(" ", "") or ("mjd" in unit and "mjd2000" in key):
+        return _MJD2000_ZERO
+    offset = _OFFSET.search(unit)
+    return MJD_ZERO * ("mjd" in unit) + (float(offset[1]) if offset else 0.0)
 
 
 def _read(text: str, unit: str, day_first: bool | None) -> tuple[float, float, float, str | None]:

@@ -14,6 +14,7 @@ from .table import Field, Table
 from .units import EXAMPLES, fits, size_of
 
 _CAPITALS = "MP"  # the other single letters are usually small
+_CLOCK = re.compile("(?:epoch)?(?:time|clock|timeofday)?(utc|ut|tt|tdb|tai)?")
 
 
 def fields_of(table: Table, choices: Choices) -> dict[str, Field]:
@@ -33,7 +34,17 @@ def fields_of(table: Table, choices: Choices) -> dict[str, Field]:
         for quantity, rivals in found.items():
             if rivals and quantity not in told:
                 fields[quantity] = _best(table, quantity, rivals)
+        if "epoch" in fields:
+            fields["epoch"] = _with_clock(table, fields["epoch"])
+        first = table.columns[0]
+        if "name" not in {*fields, *told} and is_index(first) and first.numbers.unreadable:
+            fields["name"] = Field(first, is_told=False)
     return fields
+
+
+def is_index(column: Column) -> bool:
+    """Whether it is headed as pandas heads an index that has no name."""
+    return column.heading in ("", "Unnamed: 0")
 
 
 def _chosen(table: Table, quantity: str, heading: str, unit: str) -> Field:
@@ -119,6 +130,12 @@ def _settle_letter_case(
     for rival in omegas:
         by_case = "raan" if rival[1].stem[0].isupper() else "argp"
         quantity = lacking[0] if len(omegas) == len(lacking) == 1 else by_case
+        if (quantity, by_case) == ("argp", "raan") and "om" in stems and "raan" not in told:
+            heading = rival[0].heading
+            raise table.error(
+                f"'om' and {heading!r} may each be the node; say which is, as in "
+                f"columns={{'raan': {heading!r}, 'argp': 'om'}}"
+            )
         if quantity in lacking:
             found.setdefault(quantity, []).append(rival)
 
@@ -166,8 +183,6 @@ def _best(table: Table, quantity: str, rivals: list[tuple[Column, Spelling]]) ->
         rivals.sort(key=lambda r: (r[1].rank, r[0].key.endswith(("cal", "str")), len(r[1].suffix)))
     first, *others = (Field(column, _unit(table, column, quantity), False) for column, _ in rivals)
     for other in others:
-        if (first.column.key, other.column.key) == ("date", "time"):
-            return first._replace(column=_with_clock(first.column, other.column))
         if kind in ("text", "date") or quantity == "period":  # a period is checked against a
             is_rival = other.column.heading == first.column.heading
         else:
@@ -180,12 +195,20 @@ def _best(table: Table, quantity: str, rivals: list[tuple[Column, Spelling]]) ->
     return first
 
 
-def _with_clock(date: Column, time: Column) -> Column:
-    """A column of times of day completes one of dates."""
-    pairs = list(zip(date.texts().tolist(), time.texts().tolist(), strict=True))
-    if any(":" in day for day, _ in pairs) or not any(":" in clock for _, clock in pairs):
-        return date
-    return TextColumn.of(f"{date.heading}, {time.heading}", map(" ".join, pairs))
+def _with_clock(table: Table, date: Field) -> Field:
+    """A column of times of day completes one of dates, and may name their time scale."""
+    for time in table.columns:
+        named = time.key and _CLOCK.fullmatch(time.key)
+        if not named or time is date.column or not time.numbers.unreadable:
+            continue
+        clocks, days = time.texts().tolist(), date.column.texts().tolist()
+        are_clocks = any(re.match(r"\d\d?:", clock) for clock in clocks)
+        if are_clocks and date.column.numbers.unreadable and not any(":" in day for day in days):
+            cells = map(" ".join, zip(days, clocks, strict=True))
+            column = TextColumn.of(f"{date.column.heading}, {time.heading}", cells)
+            units = date.unit, time.unit, stem_and_unit(time.heading)[1], named[1]
+            return date._replace(column=column, unit=" ".join(filter(None, units)))
+    return date
 
 
 def _differ(first: Field, second: Field, kind: str) -> bool:

@@ -176,6 +176,19 @@ def check_states(orbit: Orbit, given: Mapping[str, Printed], error: Floats, doub
         a = np.abs(given["a"].value)
         allowed = 2 * given["a"].relative / a + slack * (1 / r + 1 / a)
         doubt("x", "a", np.abs(1 / np.abs(orbit.a) - 1 / a) > allowed)
+    # An angle is ill defined on a radial orbit, and some are on a flat or a circular one.
+    speed = np.linalg.norm(orbit.state[:, 3:], axis=-1)
+    slack = slack * r * speed / np.sqrt(orbit.gm * orbit.q * (1 + orbit.e))
+    tilt, shape = np.sin(orbit.inc), np.where(orbit.e < 0.9, orbit.e * (1 - orbit.e) ** 2, 0)
+    definition = {"inc": 1.0, "raan": tilt, "argp": tilt * np.minimum(orbit.e, 1)}
+    for name, firmness in (definition | {"mean_anomaly": shape}).items():
+        if name in given:
+            doubt("x", name, angles_differ(given[name], getattr(orbit, name), slack / firmness))
+
+
+def angles_differ(printed: Printed, other: Floats, error: Floats) -> Any:
+    gap = np.abs(nearest(printed.value - other, 2 * np.pi))
+    return gap > _MARGIN * (printed.rounding + error + _SLACK)
 
 
 def _picked(options: Any, pick: Any) -> Floats:

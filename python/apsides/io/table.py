@@ -51,6 +51,11 @@ class Table:
         """Whether only its headings and units say what it holds."""
         return self.format in ("table", "ECSV")
 
+    @property
+    def decimal_mark(self) -> str:
+        """That of the numbers read so far, if they have one."""
+        return next(iter(self._marks), "")
+
     def known_as(self, name: str, meanings: Mapping[str, str | tuple[str, str]]) -> Table:
         """Gives each quantity its heading, or its heading and unit. Absent ones are passed over."""
         self.format, self.reads_headings = name, False

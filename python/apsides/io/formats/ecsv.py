@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import re
 
+import numpy as np
+
+from ..column import NumberColumn, TextColumn
 from ..delimited import headings_of, table_under
 from ..table import Table
 from ..text import Text
@@ -41,8 +44,29 @@ def table_of(text: Text) -> Table:
     for column, entry in zip(table.columns, entries, strict=True):
         column.unit = times.get(column.heading) or _value(entry, "unit")
         column.is_text = _value(entry, "datatype") == "string"
+    _join_parts(table, times)
     take_setting(table, {key: _value(meta.partition("__serial")[0], key) for key in SETTING_KEYS})
     return table
+
+
+def _join_parts(table: Table, times: dict[str, str]) -> None:
+    """astropy may write a mask as a column of its own, and a Time as two numbers."""
+    parts = {column.heading: column for column in table.columns}
+    columns = []
+    for column in table.columns:
+        owner, _, part = column.heading.rpartition(".")
+        if (part == "mask" and owner in parts) or (part == "jd2" and f"{owner}.jd1" in parts):
+            continue
+        if part == "jd1" and (second := parts.get(f"{owner}.jd2")):
+            days = column.numbers.values + second.numbers.values
+            unit = f"JD {times.get(owner, '').rpartition(' ')[2]}"
+            column = NumberColumn(owner, days, unit, roundings=0.0)
+        elif mask := parts.get(f"{column.heading}.mask"):
+            cells, is_text = np.where(mask.texts() == "True", "", column.texts()), column.is_text
+            column = TextColumn.of(column.heading, cells.tolist(), column.unit)
+            column.is_text = is_text
+        columns.append(column)
+    table.columns = columns
 
 
 def _section(header: str, key: str) -> str:
@@ -65,6 +89,6 @@ def _time_columns(meta: str) -> dict[str, str]:
     for heading, entry in zip(parts[1::2], parts[2::2], strict=True):
         if "astropy.time" in entry:
             form = _value(entry, "format")
-            form = form if form in ("jd", "mjd") else "ISO"
+            form = "ISO" if form.startswith(("iso", "fits", "date", "yday")) else form
             units[heading.strip("'\"")] = f"{form} {_value(entry, 'scale')}"
     return units

@@ -47,6 +47,8 @@ def _of_pandas(frame: Any) -> list[Column]:
         index = frame.index.get_level_values(level)
         if name is not None or index.dtype.kind not in "iuf":
             pairs.append((name or ("date" if index.dtype.kind == "M" else "id"), index.to_series()))
+        elif index.tolist() != list(range(len(index))):
+            pairs.append(("Unnamed: 0", index.to_series()))
     units = frame.attrs.get("units")
     columns = []
     for label, series in pairs:
@@ -65,6 +67,8 @@ def _of_series(heading: str, series: Any, unit: str) -> Column:
     kind = series.dtype.kind
     if kind == "M":
         return NumberColumn(heading, as_julian_date(series), f"JD {unit}", roundings=0.0)
+    if kind == "m":
+        return NumberColumn(heading, series.to_numpy() / np.timedelta64(1, "D"), "day")
     if kind in "fiu":
         is_plain = isinstance(series.dtype, np.dtype)
         values = series.to_numpy() if is_plain else series.to_numpy(float, na_value=np.nan)

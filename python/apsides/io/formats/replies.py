@@ -52,7 +52,8 @@ def _whole_table(report: Report, reply: dict[str, Any]) -> Table | None:
     columns = list(reply.values())
     if len(columns) >= 6 and (rows := members(columns[0]).keys()):  # pandas' default
         if all(members(column).keys() == rows for column in columns):
-            return table_of_rows(report, list(reply), [[c[row] for c in columns] for row in rows])
+            cells = [[row, *(column[row] for column in columns)] for row in rows]
+            return table_of_rows(report, ["", *reply], cells)
     elif len(columns) >= 6 and all(len(listed(c)) == len(listed(columns[0])) > 0 for c in columns):
         return table_of_rows(report, list(reply), [*map(list, zip(*columns, strict=True))])
     if len(reply) < 6 and not reply.keys().isdisjoint(("signature", "message", "error", "code")):
