@@ -15,6 +15,9 @@ from .catalog import Catalog
 from .report import Report
 
 _ROWS_AT_ONCE = 2**12
+# The C library moves a larger block without copying it. A smaller one needs room to spare, or the
+# copies would take quadratic time.
+_REMAPPED = 2**25
 
 
 class _Growing:
@@ -42,7 +45,8 @@ class _Growing:
     def _extend(self, shape: tuple[int, ...], kind: np.dtype[Any]) -> None:
         old, end = self.array.dtype, len(self.array)
         del self.array  # its memory may move
-        self._memory.resize(math.prod(shape) * kind.itemsize, refcheck=False)
+        if (size := math.prod(shape) * kind.itemsize) > self._memory.size:
+            self._memory.resize(max(size, min(size * 5 // 4, _REMAPPED)), refcheck=False)
         self.array = np.ndarray(shape, kind, self._memory)
         if kind != old:  # longer text: each row moves up, the last first
             narrow: NDArray[Any] = np.ndarray(end, old, self._memory)

@@ -26,7 +26,7 @@ LONGEST_LINE = 2**16
 # A line, or a JSON value, takes far more memory than its bytes, which gzip shrinks 1000 times.
 MOST_LINES = 10**7
 MOST_JSON_BYTES = 2**26
-BLOCK = 2**20
+BLOCK = 2**21
 _HEAD = 2**16
 
 # UTF-32's mark begins with UTF-16's, so it is tried first.
