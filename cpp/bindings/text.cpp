@@ -1,5 +1,8 @@
 // From text to lines, cells, numbers and characters. Each piece of the text is a span: the offsets
 // of its first byte and of the byte past its last.
+#include <sys/mman.h>
+
+#include <cstring>
 #include <limits>
 
 #include "apsides/io/cells.hpp"
@@ -18,6 +21,7 @@ class Pieces {
     size_ = spans.shape(0);
   }
   py::ssize_t size() const { return size_; }
+  py::ssize_t bytes_in(py::ssize_t i) const { return spans_[2 * i + 1] - spans_[2 * i]; }
 
   [[gnu::always_inline]] std::string_view operator[](py::ssize_t i) const {
     const std::size_t first = spans_[2 * i], end = spans_[2 * i + 1];
@@ -40,6 +44,39 @@ class Pieces {
   const std::uint32_t* spans_;
   py::ssize_t size_;
 };
+
+// A column's cells lie far apart, so a long text is read faster from large pages.
+py::bytes room_for(std::size_t size) {
+  py::bytes room(nullptr, size);
+#if defined(MADV_HUGEPAGE)
+  constexpr std::uintptr_t kPage = 1 << 21;
+  if (size >= 4 * kPage) {
+    const auto start = reinterpret_cast<std::uintptr_t>(PyBytes_AS_STRING(room.ptr()));
+    madvise(reinterpret_cast<void*>((start + kPage) & ~(kPage - 1)), size - kPage, MADV_HUGEPAGE);
+  }
+#endif
+  return room;
+}
+
+// As b"".join, but holding one chunk at a time.
+py::bytes joined_chunks(const py::iterable& chunks) {
+  py::bytes whole;
+  std::size_t size = 0;
+  for (const py::handle item : chunks) {
+    const auto chunk = item.cast<py::bytes>();
+    const std::string_view text = chunk, room = whole;
+    if (size + text.size() > room.size()) {
+      py::bytes larger = room_for(std::max(size + text.size(), 2 * size));
+      std::memcpy(PyBytes_AS_STRING(larger.ptr()), room.data(), size);
+      whole = std::move(larger);
+    }
+    std::memcpy(PyBytes_AS_STRING(whole.ptr()) + size, text.data(), text.size());
+    size += text.size();
+  }
+  PyObject* cut = whole.release().ptr();
+  if (_PyBytes_Resize(&cut, static_cast<py::ssize_t>(size)) != 0) throw py::error_already_set();
+  return py::reinterpret_steal<py::bytes>(cut);
+}
 
 py::tuple text_lines(const py::bytes& bytes, std::size_t most) {
   const std::string_view text = bytes;
@@ -143,15 +180,16 @@ py::object cell_characters(const py::bytes& text, const Spans& spans, bool unquo
   const Pieces cells(text, spans);
   py::ssize_t width = 1;
   for (py::ssize_t row = 0; row < cells.size(); ++row) {
-    if (std::ssize(cells[row]) <= width) continue;
+    if (cells.bytes_in(row) <= width) continue;
     py::ssize_t length = 0;
     io::decode(cells[row], unquotes, [&](std::uint32_t) { ++length; });
     width = std::max(width, length);
   }
   if (width > longest) return py::none();
   py::array_t<std::uint32_t> codes({cells.size(), width});
+  std::uint32_t* const first = codes.mutable_data();
   for (py::ssize_t row = 0; row < cells.size(); ++row) {
-    std::uint32_t *out = codes.mutable_data() + row * width, *end = out + width;
+    std::uint32_t *out = first + row * width, *end = out + width;
     io::decode(cells[row], unquotes, [&](std::uint32_t code) { *out++ = code; });
     std::fill(out, end, 0);
   }
@@ -161,6 +199,7 @@ py::object cell_characters(const py::bytes& text, const Spans& spans, bool unquo
 }  // namespace
 
 void bind_text(py::module_& module) {
+  module.def("joined_chunks", joined_chunks);
   module.def("text_lines", text_lines);
   module.def("split_cells", split_cells);
   module.def("cut_cells", cut_cells);

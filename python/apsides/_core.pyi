@@ -1,5 +1,5 @@
 import enum
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -125,6 +125,7 @@ _Spans = NDArray[np.uint32]
 
 # The lines that are not blank, their numbers from 1, the count of all lines, and the longest.
 # It stops once the count passes `most`.
+def joined_chunks(chunks: Iterable[bytes], /) -> bytes: ...
 def text_lines(text: bytes, most: int, /) -> tuple[_Spans, NDArray[np.int64], int, int]: ...
 
 # The first cells (width, rows, 2), and counts (2, rows): of all cells, and up to the last filled.

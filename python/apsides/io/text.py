@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import codecs
 import contextlib
-import io
 import itertools
 import os
 import re
@@ -74,9 +73,7 @@ class Text:
         self._lines_read = 0
 
     def whole(self) -> Block:
-        joined = io.BytesIO()  # it gives up its buffer without a copy
-        joined.writelines(self.chunks)
-        return self._block(joined.getvalue())
+        return self._block(_core.joined_chunks(self.chunks))
 
     def blocks(self) -> Iterator[Block]:
         """A few megabytes at a time, for the formats whose rows stand alone."""
