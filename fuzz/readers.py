@@ -31,11 +31,12 @@ from tests.io import samples as s
 FOLDER = Path(__file__).parents[1] / "build" / "fuzz"
 NAME = "the open file"
 MOST_MEMORY = 2**30
+ROUND = 100_000
 # Changing single bytes seldom makes an extreme number or another column's heading.
 WORDS = (
     b"0 -1 1 180 1e308 -1e308 1e-320 1e150 1e-150 1e999 1e9 nan inf null [] {} 99999999 01/02/2026 "
     b'gm q Q a e tp ta ma m x mu n P epoch mjd omega name spkid x_km (km) (m/s) (rad) "" UTC ssb '
-    b"center frame varpi meanlong A1 JDUT KM-S $$EOE # CAR COM COT EQU GM"
+    b"(MJD2000) time 12:00 center frame varpi meanlong A1 JDUT KM-S $$EOE # CAR COM COT EQU GM"
 ).split()
 
 
@@ -125,12 +126,22 @@ def instrument(owner: object, module: str) -> None:
                 atheris.instrument_func(member)
 
 
+def rounds(flags: tuple[str, ...]) -> list[list[str]]:
+    """The flags of each process. Under Atheris the memory grows by a few kB a run, which would
+    reach the cap; the next round takes up the corpus."""
+    others = [flag for flag in flags if not flag.startswith("-runs=")]
+    runs = max((int(flag[6:]) for flag in flags if flag not in others), default=0)
+    counts = [min(ROUND, runs - done) for done in range(0, runs, ROUND)]
+    return [[*others, f"-runs={count}"] for count in counts] or [list(flags)]
+
+
 def main(name: str = "", *flags: str) -> None:
-    if name == "all":
-        runs = [subprocess.run([sys.executable, "-m", "fuzz.readers", n, *flags]) for n in TARGETS]
-        sys.exit(any(run.returncode for run in runs))
-    if name not in TARGETS:
+    if name not in ("all", *TARGETS):
         sys.exit(f"choose all, or one of {', '.join(TARGETS)}")
+    jobs = [[n, *part] for n in TARGETS if name in (n, "all") for part in rounds(flags)]
+    if len(jobs) > 1:
+        runs = [subprocess.run([sys.executable, "-m", "fuzz.readers", *job]) for job in jobs]
+        sys.exit(any(run.returncode for run in runs))
     target = TARGETS[name]
     (corpus := FOLDER / name).mkdir(parents=True, exist_ok=True)
     for number, seed in enumerate(target.seeds):
