@@ -12,7 +12,7 @@ __version__ = "0.1.0"
 
 def _public_names() -> dict[str, str]:
     """Each with its module, from the stub's lines `from module import name as name`."""
-    with open(os.path.join(__path__[0], "__init__.pyi"), encoding="utf-8") as stub:
+    with open(os.path.join(os.path.dirname(__file__), "__init__.pyi"), encoding="utf-8") as stub:
         imports = [line.split() for line in stub if line.startswith("from ")]
     return {name: module for _, module, _, name, _, _ in imports}
 
