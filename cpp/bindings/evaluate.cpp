@@ -6,23 +6,6 @@
 namespace apsides {
 namespace {
 
-template <class T>
-using Packed = py::array_t<T, py::array::c_style>;
-
-// Runs work(first, count) over all rows, on every thread and open to Ctrl-C.
-void in_stretches(py::ssize_t rows, const std::function<void(std::size_t, std::size_t)>& work) {
-  constexpr std::size_t kStretch = 512;
-  const auto total = static_cast<std::size_t>(rows);
-  const auto body = [&](Worker& worker) {
-    for (std::size_t first; worker.keep_going() && (first = worker.claim(kStretch)) < total;) {
-      work(first, std::min(kStretch, total - first));
-    }
-  };
-  const WithoutGil no_gil;
-  const KeepFloatFlags flags;
-  share_rows(total, body, [&] { no_gil.check_signals(); });
-}
-
 Packed<double> evaluate(const Program& program, const Packed<double>& inputs, bool with_errors) {
   const Tape& tape = program.tape;
   const py::ssize_t width = tape.dim + 1 + tape.parameters, results = std::ssize(tape.derivatives);

@@ -50,6 +50,15 @@ class WithoutGil {
       action();
     });
   }
+  // No object is alive here that the end of the thread would destroy without the GIL.
+  template <class... Numbers>
+  void call(const pybind11::object& function, const char* format, Numbers... numbers) const {
+    poll([&] {
+      PyObject* result = PyObject_CallFunction(function.ptr(), format, numbers...);
+      if (result == nullptr) throw pybind11::error_already_set();
+      Py_DECREF(result);
+    });
+  }
   void check_signals() const {
     poll([] {});
   }

@@ -41,16 +41,6 @@ Extents joined(Extents shape, const Extents& trailing) {
   return shape;
 }
 
-// The array holds `width` numbers, either once or for each row.
-PerRow per_row(const py::array& array, py::ssize_t rows, py::ssize_t width) {
-  const bool fits = array.size() == width || array.size() == rows * width;
-  if (!fits || PyArray_TYPE(as_numpy(array)) != NPY_DOUBLE ||
-      !PyArray_ISCARRAY_RO(as_numpy(array))) {
-    throw py::value_error("an input array has the wrong size or layout");
-  }
-  return {static_cast<const double*>(array.data()), array.size() == width ? 0 : width};
-}
-
 // Joins the threads' records of `width` values, ordered by row. Gives the rows and the values.
 py::tuple merge_records(std::vector<Records*> parts, py::ssize_t rows, py::ssize_t width) {
   const auto for_each_record = [width](const Records::Block& block, auto visit) {
@@ -131,15 +121,9 @@ py::tuple run_integrator(const Program& program, const Extents& shape, const Ext
     const WithoutGil no_gil;
     const KeepFloatFlags flags;
     recordings = integrate(problem, [&] {
-      no_gil.poll([&] {
-        // No object is alive here that the end of the thread would destroy without the GIL.
-        PyObject* result =
-            PyObject_CallFunction(on_poll.ptr(), "dnL", problem.progress.load(),
-                                  static_cast<Py_ssize_t>(problem.recorded_bytes.load()),
-                                  static_cast<long long>(problem.slow_row.load()));
-        if (result == nullptr) throw py::error_already_set();
-        Py_DECREF(result);
-      });
+      no_gil.call(on_poll, "dnL", problem.progress.load(),
+                  static_cast<Py_ssize_t>(problem.recorded_bytes.load()),
+                  static_cast<long long>(problem.slow_row.load()));
     });
   }
   py::list hits;

@@ -14,5 +14,6 @@ PYBIND11_MODULE(_core, module) {
   bind_program(module);
   bind_evaluate(module);
   bind_integrator(module);
+  bind_solar_system(module);
   bind_text(module);
 }

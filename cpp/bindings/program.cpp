@@ -28,7 +28,8 @@ Program make_program(Recurrence recurrence, std::vector<double> constants, int d
                      bool reads_time, std::pair<double, double> state_range,
                      const JacobianRows& gradients, const py::bytes& tables,
                      const std::vector<const Program*>& actions, int columns,
-                     const Program* surfaces) {
+                     const Program* surfaces,
+                     std::vector<std::shared_ptr<const RecordSource>> sources) {
   const std::string_view bytes = tables;
   std::vector<double> numbers(bytes.size() / sizeof(double));
   std::copy_n(bytes.data(), numbers.size() * sizeof(double),
@@ -43,6 +44,7 @@ Program make_program(Recurrence recurrence, std::vector<double> constants, int d
             .jacobian = structs_from<JacobianTerm>(jacobian),
             .gradients = structs_from<JacobianTerm>(gradients),
             .tables = std::move(numbers),
+            .sources = std::move(sources),
             .guards = structs_from<Guard>(guards),
             .verify_steps = verify_steps,
             .reads_time = reads_time};
@@ -79,6 +81,7 @@ void bind_program(py::module_& module) {
                            "chain",
                            "cell",
                            "lookup",
+                           "word",
                            "exp",
                            "expm1",
                            "log",
@@ -109,13 +112,14 @@ void bind_program(py::module_& module) {
       .value("tape", Recurrence::tape)
       .value("rotating", Recurrence::rotating)
       .value("nbody", Recurrence::nbody);
+  py::class_<RecordSource, std::shared_ptr<RecordSource>>(module, "RecordSource");
   py::class_<Program>(module, "Program")
       .def(py::init(&make_program), py::arg("recurrence"), py::arg("constants"), py::arg("dim"),
            py::arg("parameters"), py::arg("slots"), py::arg("values"), py::arg("series"),
            py::arg("derivatives"), py::arg("events"), py::arg("rules"), py::arg("jacobian"),
            py::arg("guards"), py::arg("verify_steps"), py::arg("reads_time"),
            py::arg("state_range"), py::arg("gradients"), py::arg("tables"), py::arg("actions"),
-           py::arg("columns"), py::arg("surfaces"));
+           py::arg("columns"), py::arg("surfaces"), py::arg("sources") = py::tuple());
 }
 
 }  // namespace apsides

@@ -33,11 +33,17 @@ void validate(const Tape& tape, int columns) {
   for (const Instruction& step : tape.values) {
     check(step);
     require(step.op != Op::chain, "a chain has no value of its own");
-    if (step.op == Op::cell || step.op == Op::lookup) {
+    if (step.op >= Op::cell && step.op <= Op::word) {
       const double size = static_cast<double>(tape.tables.size());
       require(step.c >= 0 && step.c < size, "a table is missing");
       const double length = tape.tables[static_cast<std::size_t>(step.c)];
       require(length >= (step.op == Op::lookup) && step.c + length < size, "a table is cut short");
+      const double* entries = &tape.tables[static_cast<std::size_t>(step.c)] + 1;
+      require(step.op != Op::word || (length == 2 && entries[0] >= 0 &&
+                                      entries[0] < static_cast<double>(tape.sources.size()) &&
+                                      tape.sources[static_cast<std::size_t>(entries[0])] &&
+                                      std::abs(entries[1]) < kMostSlots),
+              "a word has no source");
     }
   }
   for (const Instruction& step : tape.series) {
@@ -76,8 +82,8 @@ PowerWeights power_weights(double exponent) {
 void validate(const Program& program) {
   const Tape& tape = program.tape;
   validate(tape, program.columns);
-  require(program.columns == 0 || program.columns == tape.dim ||
-              program.columns == tape.dim + tape.parameters,
+  require(program.columns == 0 ||
+              (program.columns >= tape.dim && program.columns <= tape.dim + tape.parameters),
           "the columns do not match the state");
   const auto fits = [&](const Tape& other) {
     return other.dim == tape.dim && other.parameters == tape.parameters;
@@ -166,7 +172,8 @@ std::vector<Recordings> integrate(const Problem& problem, const std::function<vo
   std::mutex mutex;
   const auto body = [&](Worker& worker) {
     Recordings mine{std::vector<Records>(problem.program.events.size()), {}};
-    kernels_for(problem).integrate(problem, worker, mine);
+    program.method ? program.method(problem, worker)
+                   : kernels_for(problem).integrate(problem, worker, mine);
     const std::lock_guard lock(mutex);
     all.push_back(std::move(mine));
   };

@@ -35,6 +35,7 @@ struct KeplerKernels : std::span<const RowKernel> {};
 struct TwoBodyKernels : std::span<const RowKernel> {};
 struct TransferKernels : std::span<const RowKernel> {};
 struct TideKernels : std::span<const RowKernel> {};
+struct SkyKernels : std::span<const RowKernel> {};
 struct RotatingKernels : std::span<const RowKernel> {};
 
 // The kernel of that name, for the active target.

@@ -5,6 +5,7 @@ from . import events as events
 from . import forces as forces
 from . import plot as plot
 from ._base.bad_rows import ApsidesWarning as ApsidesWarning
+from ._base.dates import julian_date as julian_date
 from ._base.runtime import get_num_threads as get_num_threads
 from ._base.runtime import set_num_threads as set_num_threads
 from ._base.runtime import simd_target as simd_target
@@ -41,6 +42,10 @@ from .rotating.er3bp import ER3BP as ER3BP
 from .rotating.hill import Hill as Hill
 from .rotating.survey import MoonSurvey as MoonSurvey
 from .rotating.survey import moon_survey as moon_survey
+from .solar_system.approaches import CloseApproaches as CloseApproaches
+from .solar_system.ephemeris import Ephemeris as Ephemeris
+from .solar_system.model import SolarSystem as SolarSystem
+from .solar_system.sky import Sky as Sky
 from .tides.fields import equilibrium_tide as equilibrium_tide
 from .tides.fields import hill_radius as hill_radius
 from .tides.fields import roche_limit as roche_limit

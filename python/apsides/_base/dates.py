@@ -15,6 +15,7 @@ from .arguments import Floats, floats, one_of
 from .calendar import MJD_ZERO, julian_day, read_date, split_scale
 from .text import printable
 from .time_scales import SCALES, converted, day_length
+from .traced import TraceError
 from .wrappers import PLAIN_NUMBERS, SEQUENCES, bare, is_a
 
 _UNIX_ZERO = 2_440_587.5
@@ -34,6 +35,19 @@ def as_julian_date(date: Any, *, scale: str = "tdb", to: str | None = None) -> F
     """
     scale = one_of("scale", scale, SCALES)
     return _dates(date, scale, scale if to is None else one_of("to", to, SCALES))
+
+
+def julian_date(date: Any, *, scale: str = "utc", to: str = "tdb") -> Any:
+    """Julian dates in the time scale `to`, such as a `SolarSystem` takes for its time.
+
+    `date` holds Julian dates, text, datetimes, datetime64s or astropy Times. It is in `scale`,
+    unless it carries its own. A scale is "utc", "tai", "tt" or "tdb", and leap seconds count.
+
+    >>> print(ap.julian_date("2000-01-01T11:58:55.816", to="tt").round(8))
+    2451545.0
+    """
+    scale, to = (name.lower() if isinstance(name, str) else name for name in (scale, to))
+    return as_julian_date(date, scale=scale, to=one_of("to", to, SCALES))[()]
 
 
 def _dates(date: Any, scale: str, to: str) -> Floats:
@@ -66,6 +80,8 @@ def _dates(date: Any, scale: str, to: str) -> Floats:
         return dates.reshape(array.shape)
     try:
         numbers = floats("date", array)
+    except TraceError:
+        raise
     except TypeError:
         raise _not_a_date(date) from None
     _refuse_other_counts(numbers)
@@ -74,6 +90,8 @@ def _dates(date: Any, scale: str, to: str) -> Floats:
 
 def _refuse_other_counts(numbers: Floats) -> None:
     """Numbers that are far likelier to be another way of counting days."""
+    if numbers.size > 1000 and numbers.min() > 1e5 and numbers.max() < 1e7:
+        return
     if (small := numbers[(numbers > 1000) & (numbers < 100_000)]).size:
         raise ValueError(
             f"date must be a Julian date, not a year or a modified one; got {small[0]:.15g}. "

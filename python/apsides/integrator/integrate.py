@@ -27,7 +27,7 @@ from .._base.bad_rows import faults_where, warn, warn_of_faults
 from .._base.memory import require_memory
 from .dense import DenseOutput
 from .event import Event
-from .model import Model, check_args
+from .model import Model, check_args, screened
 from .program import compiled
 from .progress import Progress, ProgressOption
 from .sampling import even_times, sampling
@@ -113,7 +113,7 @@ def integrate(
     shape = state.shape[: -len(state_shape)]
     events = _as_events(events)
     program, parameter_count = compiled(
-        model, events, flag("stm", stm), flag("sensitivity", sensitivity)
+        model, events, flag("stm", stm), flag("sensitivity", sensitivity), flag("dense", dense)
     )
     parameters = _NOTHING
     if t.ndim or t0.ndim:
@@ -135,6 +135,9 @@ def integrate(
                 executor, functools.partial(_fly_chunk, model, options), shape, per_row, report
             )
     times = grid if samples is None else even_times(count, t0, t, shape)
+    if (surroundings := model._surroundings) is not None:
+        hidden, refusals = screened(surroundings, shape, state, t0, t, parameters)
+        parameters = np.concatenate([np.broadcast_to(parameters, (*shape, parameter_count)), hidden], -1)
 
     with Progress(progress, shape) as report:
         results = _core.integrate(
@@ -151,7 +154,7 @@ def integrate(
             max_steps is None and not any(event.terminal for event in events),
             stm,
             sensitivity,
-            flag("dense", dense),
+            dense,
             _Poll(report),
         )
 
@@ -160,10 +163,13 @@ def integrate(
     solution = Solution(shape, final_state, final_time, status, steps, stopped_by)
     if times is not None:
         solution._set(times=np.broadcast_to(times, (*shape, times.shape[-1])), states=states)
-    if hits:
+    if events:
+        hits = hits[: len(events)]  # the rest are the surfaces'
         solution._set(events=tuple(_hits(index, values, state_shape) for index, values in hits))
         if any(event._may_remark() for event in events):
             solution._set(_remarks=remarks)
+    if surroundings is not None:
+        solution._note_impacts(surroundings.names, len(events), remarks | refusals)
     if stm:
         solution._set(stm=matrices)
     if derivatives is not None:

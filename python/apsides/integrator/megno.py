@@ -39,8 +39,9 @@ def megno(
     max_steps: int | None = None,
     progress: ProgressOption = None,
     executor: Executor | None = None,
+    t0: ArrayLike = 0,
 ) -> Any:
-    """The mean MEGNO of each state (..., *model.state_shape), followed from time 0 to `t` != 0.
+    """The mean MEGNO of each state (..., *model.state_shape), followed from `t0` to another time `t`.
 
     It tends to 2 for quasi-periodic motion and 0 for a harmonic oscillation. For chaos it grows as
     the Lyapunov exponent times t / 2. The options are those of `integrate`, and a trajectory that
@@ -53,7 +54,10 @@ def megno(
     check_args(args, model.parameters)
     state, t = with_trailing_shape("state", state, model.state_shape), floats("t", t)
     dim, leading = math.prod(model.state_shape), state.shape[: -len(model.state_shape)]
-    common_shape({"state": leading, "t": t.shape})
+    t0 = floats("t0", t0)
+    common_shape({"state": leading, "t": t.shape, "t0": t0.shape})
+    with np.errstate(invalid="ignore"):
+        span = t - t0
     # Any direction will do that no symmetry of a model can single out.
     direction = np.cos(np.arange(1.0, dim + 1))
     start = np.zeros((*leading, 2 * dim + 2))
@@ -61,33 +65,32 @@ def megno(
     start[..., dim : 2 * dim] = direction / np.linalg.norm(direction)
 
     options: dict[str, Any] = {"tol": tol, "max_steps": max_steps, "progress": progress}
-    options["executor"] = executor
-    more = (*_scales(model, state, t, args, tol), _HEAD_START * t)
+    options |= {"executor": executor, "t0": t0}
+    more = (*_scales(model, state, t, args=args, tol=tol, t0=t0), t0, _HEAD_START * span)
     sol = integrate_quietly(_WithGrowth(model), start, t, args=(*args, *more), **options)
     problems = sol._failures()
-    problems["t is zero"] = np.broadcast_to(t == 0, sol.shape)
+    problems["t equals t0" if t0.any() else "t is zero"] = np.broadcast_to(span == 0, sol.shape)
     warn_of_faults("megno", faults_where(problems), sol.shape)
     return (
-        sol.final_state[..., -1] / np.where((sol._status == Status.DONE) & (t != 0), t, np.nan)
+        sol.final_state[..., -1] / np.where((sol._status == Status.DONE) & (span != 0), span, np.nan)
     )[()]
 
 
 def _scales(
-    model: Model, state: Floats, t: Floats, args: Sequence[ArrayLike], tol: float | None
+    model: Model, state: Floats, t: Floats, **options: Any
 ) -> list[Floats]:
     """A unit for each component of the deviation, from how far it moves in the first steps.
 
     In the caller's units, positions may outweigh velocities so far that no run could forget it.
     """
     first = integrate_quietly(
-        model, state, t, args=args, tol=tol, max_steps=_PILOT_STEPS, progress=False
+        model, state, t, **options, max_steps=_PILOT_STEPS, progress=False
     )
     path = integrate_quietly(
         model,
         state,
         first.final_time,
-        args=args,
-        tol=tol,
+        **options,
         samples=8,
         max_steps=_PILOT_STEPS,
         progress=False,
@@ -129,7 +132,8 @@ class _WithGrowth(Model):
 
     def __init__(self, model: Model) -> None:
         shape = (2 * math.prod(model.state_shape) + 2,)
-        self._set(_model=model, state_shape=shape, parameters=model.parameters + shape[0] // 2)
+        self._set(_model=model, state_shape=shape, parameters=model.parameters + shape[0] // 2 + 1)
+        self._set(_surroundings=model._surroundings)
 
     def _equations(self, inputs: Inputs) -> Sequence[Any]:
         graph, (state, direction) = inputs.graph, inputs.state[:-2].reshape(2, -1)
@@ -142,17 +146,18 @@ class _WithGrowth(Model):
                 "equations may jump (a comparison, sign, floor or %; a shadow too). Use abs, clip "
                 "or a table, or follow the deviation with integrate(..., sensitivity=True)"
             )
-        units: Any = np.array(inputs.parameters[self._model.parameters : -1])
+        units: Any = np.array(inputs.parameters[self._model.parameters : -2])
         seeds = {x.value.node: {0: d.value} for x, d in zip(state, direction * units, strict=True)}
         push = np.array([Tracer(graph, g.get(0, ZERO)) for g in gradients(graph, flow, seeds)])
         push = push * (1 / units)
         growth = direction @ push / (direction @ direction)
         weighted_growth, head_start = inputs.state[-2], inputs.parameters[-1]
+        elapsed = inputs.t - inputs.parameters[-2]
         return [
             *(Tracer(graph, value) for value in flow),
             *(push - growth * direction),
-            growth * inputs.t,
-            2 * weighted_growth / (inputs.t + head_start),
+            growth * elapsed,
+            2 * weighted_growth / (elapsed + head_start),
         ]
 
     def _identity(self) -> tuple[Any, ...]:

@@ -6,14 +6,14 @@ import functools
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
 from .._base import rows
-from .._base.arguments import Floats, Shape, floats, with_trailing_shape
+from .._base.arguments import Floats, Shape, common_shape, floats, with_trailing_shape
 from .._base.bad_rows import finite_rows
 from .._base.frozen import Frozen
 from .._base.traced import TraceError, traceable
@@ -40,6 +40,20 @@ def traced_rhs(model: Model, t: Any, state: Any, *args: Any) -> Any:
     return traced_array(rows).reshape(given.shape)
 
 
+class Surroundings(Protocol):
+    """Bodies that a model's rows move among. A row may strike one, or be one of them."""
+
+    names: tuple[str, ...]
+    hidden: int
+    """How many hidden parameters each row has."""
+
+    def screen(self, state: Floats, t0: Floats, t: Floats, args: Floats) -> tuple[Floats, Any]:
+        """The hidden parameters of flat rows, NaN where one cannot fly; and their remarks."""
+
+    def surfaces(self, inputs: Inputs) -> Sequence[Any]:
+        """For each body, a function that falls through zero where a row strikes it."""
+
+
 class Model(Frozen, ABC):
     """A system of equations for `integrate`."""
 
@@ -47,6 +61,7 @@ class Model(Frozen, ABC):
     parameters: int = 0
     """How many values `integrate` takes in `args`."""
     _largest: float = math.inf  # the state component beyond which the force can underflow unseen
+    _surroundings: Surroundings | None = None
 
     @traceable(traced_rhs)
     def rhs(self, t: ArrayLike, state: ArrayLike, *args: ArrayLike) -> Floats:
@@ -65,6 +80,11 @@ class Model(Frozen, ABC):
         check_args(args, self.parameters)
         flat = state.reshape(*state.shape[: -len(self.state_shape)], math.prod(self.state_shape))
         others = rows.columns(t=t, **{f"args[{i}]": value for i, value in enumerate(args)})
+        if self._surroundings is not None:
+            shape = common_shape({"state": flat.shape[:-1]} | {n: a.shape[:-1] for n, a in others.items()})
+            dates = others["t"][..., 0]
+            hidden, _ = screened(self._surroundings, shape, flat, dates, dates, np.zeros(self.parameters))
+            others["hidden"] = np.nan_to_num(hidden, nan=-1.0)  # the equations fail by themselves
         results = tape.evaluate_quietly(_rhs_program(self), {"state": flat, **others})
         return self._checked_rhs(*results)
 
@@ -110,6 +130,14 @@ class Model(Frozen, ABC):
         """A recurrence in C++ that takes the place of `_equations`, and its constants."""
         return None
 
+    def _own_method(self) -> _core.Program | None:
+        """An integrator of the model's own, for a run with no events, derivatives or dense output."""
+        return None
+
+    def _inputs(self, parameters: int) -> Inputs:
+        hidden = self._surroundings.hidden if self._surroundings else 0
+        return Inputs.fresh(self.state_shape, parameters, hidden)
+
     @abstractmethod
     def _identity(self) -> tuple[Any, ...]:
         """What makes two models of one class the same."""
@@ -138,6 +166,7 @@ class Perturbed(Model):
             state_shape=shape,
             parameters=model.parameters + count,
             _largest=model._largest,
+            _surroundings=model._surroundings,
             _name=name_of(accel),
             _recording=record("accel", accel, shape, count, math.prod(shape) // 2),
         )
@@ -164,6 +193,17 @@ class Perturbed(Model):
         return f"{self.unperturbed!r}.perturbed({self._name})"
 
 
+def screened(
+    surroundings: Surroundings, shape: Shape, state: Floats, t0: Floats, t: Floats, args: Floats
+) -> tuple[Floats, Any]:
+    """`Surroundings.screen` for arrays that broadcast to `shape`, and with results of that shape."""
+    count = math.prod(shape)
+    state, args = (np.broadcast_to(a, (*shape, a.shape[-1])).reshape(count, a.shape[-1]) for a in (state, args))
+    t0, t = (np.broadcast_to(a, shape).reshape(count) for a in (t0, t))
+    hidden, remarks = surroundings.screen(state, t0, t, args)
+    return hidden.reshape(*shape, surroundings.hidden), remarks.reshape(shape)
+
+
 def check_args(args: Sequence[Any], wanted: int) -> None:
     if len(args) != wanted:
         raise ValueError(
@@ -174,7 +214,7 @@ def check_args(args: Sequence[Any], wanted: int) -> None:
 
 @functools.lru_cache(maxsize=32)
 def _rhs_program(model: Model) -> _core.Program:
-    inputs = Inputs.fresh(model.state_shape, model.parameters)
+    inputs = model._inputs(model.parameters)
     return tape.program_of(inputs, model._derivatives(inputs))
 
 

@@ -37,15 +37,19 @@ class Status(enum.IntEnum):
     """Both sides of a switch push it back onto the switch, as when dry friction sticks."""
     ZENO = 7
     """Its actions follow one another ever faster, as when a bouncing ball comes to rest."""
+    IMPACT = 8
+    """It struck a body of a `SolarSystem`, which `Solution.struck` names."""
 
 
 class Remark(enum.IntFlag):
-    """What is amiss with a start from which a trajectory is flown all the same."""
+    """What is amiss with a start. With the first three, a trajectory is flown all the same."""
 
     NONE = 0
     OVERLAP = 1
     ESCAPED = 2
     UNAPPLIED = 4
+    OUT_OF_SPAN = 8
+    INSIDE = 16
 
 
 SHRUNKEN_STEPS = (
@@ -57,6 +61,11 @@ _REMARKS = {
     Remark.ESCAPED: "a body starts beyond the escape distance, so its escape is not a hit",
     Remark.UNAPPLIED: "an action is scheduled at the start time, where it is not taken; "
     "apply it to the start state",
+}
+
+_REFUSALS = {
+    Remark.OUT_OF_SPAN: "INVALID: t0 or t is outside the ephemeris's span; both are Julian dates",
+    Remark.INSIDE: "INVALID: the start is inside the Sun, a planet or another perturber",
 }
 
 _FAILURES = {
@@ -138,7 +147,9 @@ class Solution(FrozenArray):
     _status: NDArray[np.int8]
     _steps: NDArray[np.int64]
     _stopped_by: NDArray[np.int32]
-    _remarks: NDArray[np.int8] | None = None  # only if an event can make one
+    _remarks: NDArray[np.int8] | None = None  # only if an event or the model can make one
+    _struck: NDArray[np.int16] | None = None  # a place in _surfaces, or -1
+    _surfaces: tuple[str, ...] = ()
 
     def __init__(
         self,
@@ -179,6 +190,23 @@ class Solution(FrozenArray):
         """The index of the terminal event that ended each trajectory, or -1."""
         return self._stopped_by[()]
 
+    @property
+    def struck(self) -> Any:
+        """The name of the body that each trajectory struck, or "" if it struck none."""
+        places = np.full(self.shape, -1) if self._struck is None else self._struck
+        return np.array([*self._surfaces, ""])[places]
+
+    def _note_impacts(self, surfaces: tuple[str, ...], events: int, remarks: Any) -> None:
+        """The surfaces have been run as terminal events, after so many of the caller's."""
+        has_struck = self._stopped_by >= events
+        self._set(
+            _surfaces=surfaces,
+            _struck=np.where(has_struck, self._stopped_by - events, -1).astype(np.int16),
+            _status=np.where(has_struck, Status.IMPACT, self._status).astype(np.int8),
+            _stopped_by=np.where(has_struck, -1, self._stopped_by).astype(np.int32),
+            _remarks=np.asarray(remarks),
+        )
+
     def __call__(self, t: ArrayLike) -> Floats:
         """The states at times `t`, which broadcast against `shape`. This needs `dense=True`.
 
@@ -193,9 +221,16 @@ class Solution(FrozenArray):
     def _failures(self) -> dict[str, NDArray[np.bool_]]:
         """Where each cause of failure holds; empty if none does anywhere."""
         worst = self._status.max(initial=0) if self.shape else self._status.item()
-        if worst not in _FAILURES:
+        if worst <= Status.EVENT:
             return {}
-        return {cause: self._status == status for status, cause in _FAILURES.items()}
+        failures = {cause: self._status == status for status, cause in _FAILURES.items()}
+        if self._struck is not None and self._remarks is not None:
+            for bit, cause in _REFUSALS.items():
+                failures[cause] = self._remarks & int(bit) != 0
+                failures[_FAILURES[Status.INVALID]] &= ~failures[cause]
+            for place in np.unique(self._struck[self._struck >= 0]).tolist():
+                failures[f"IMPACT: it struck {self._surfaces[place]}"] = self._struck == place
+        return failures
 
     def _doubts(self) -> dict[str, NDArray[np.bool_]]:
         """The failures and the remarks."""

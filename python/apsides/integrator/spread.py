@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 import math
-from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Generator, Iterable, Sequence
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 # Enough chunks to keep a cluster busy to the end, each with enough rows to fill the lanes.
 _CHUNKS, _FEWEST_ROWS, _MOST_ROWS = 256, 32, 16_384
 _IN_FLIGHT = 1024
+_Result = TypeVar("_Result")
 
 
 def spread(
@@ -30,6 +32,26 @@ def spread(
     report: Progress,
 ) -> Solution:
     """Calls `fly` on chunks of the `per_row` arrays, each given with the shape of one row."""
+    total = math.prod(shape)
+    flat = [np.broadcast_to(array, shape + row).reshape(total, *row) for array, row in per_row]
+    size = chunk_size(total)
+    chunks = ([array[first : first + size].copy() for array in flat] for first in range(0, max(total, 1), size))
+    parts: dict[int, Solution] = {}
+    with contextlib.closing(results_on(executor, fly, chunks)) as results:
+        for number, part in results:
+            parts[number] = part
+            report(min(len(parts) * size, total))
+    return _joined([parts[number] for number in sorted(parts)], shape, size)
+
+
+def chunk_size(total: int) -> int:
+    return min(max(-(-total // _CHUNKS), _FEWEST_ROWS), _MOST_ROWS)
+
+
+def results_on(
+    executor: Executor, work: Callable[..., _Result], chunks: Iterable[Sequence[Any]]
+) -> Generator[tuple[int, _Result], None, None]:
+    """Each chunk's number and work(*chunk), as they finish."""
     from concurrent.futures import FIRST_COMPLETED, wait
 
     if not callable(getattr(executor, "submit", None)) or hasattr(executor, "get_executor"):
@@ -37,26 +59,19 @@ def spread(
         raise TypeError(
             f"executor must be a concurrent.futures.Executor ({hint}); got {executor!r}"
         )
-    total = math.prod(shape)
-    size = min(max(-(-total // _CHUNKS), _FEWEST_ROWS), _MOST_ROWS)
-    flat = [np.broadcast_to(array, shape + row).reshape(total, *row) for array, row in per_row]
-    firsts = iter(range(0, max(total, 1), size))
-    running: dict[Future[Solution], int] = {}
-    parts: dict[int, Solution] = {}
+    numbered = enumerate(chunks)
+    running: dict[Future[_Result], int] = {}
     try:
         while True:
-            for first in itertools.islice(firsts, _IN_FLIGHT - len(running)):
-                chunk = [array[first : first + size].copy() for array in flat]
-                running[executor.submit(fly, *chunk)] = first
+            for number, chunk in itertools.islice(numbered, _IN_FLIGHT - len(running)):
+                running[executor.submit(work, *chunk)] = number
             if not running:
-                break
+                return
             for future in wait(running, return_when=FIRST_COMPLETED).done:
-                parts[running.pop(future)] = future.result()
-            report(min(len(parts) * size, total))
+                yield running.pop(future), future.result()
     finally:
         for future in running:
             future.cancel()
-    return _joined([parts[first] for first in sorted(parts)], shape, size)
 
 
 def _joined(parts: Sequence[Solution], shape: Shape, size: int) -> Solution:
@@ -68,7 +83,7 @@ def _joined(parts: Sequence[Solution], shape: Shape, size: int) -> Solution:
     solution = Solution(
         shape, *map(whole, ("final_state", "_final_time", "_status", "_steps", "_stopped_by"))
     )
-    extras = ("times", "states", "stm", "final_sensitivity", "sensitivities", "_remarks")
+    extras = ("times", "states", "stm", "final_sensitivity", "sensitivities", "_remarks", "_struck")
     optional = [name for name in extras if getattr(parts[0], name) is not None]
     solution._set(**{name: whole(name) for name in optional})
     events = []
@@ -78,7 +93,7 @@ def _joined(parts: Sequence[Solution], shape: Shape, size: int) -> Solution:
             name: np.concatenate([getattr(some, name) for some in hits]) for name in vars(hits[0])
         }
         events.append(EventHits(**fields | {"index": index}))
-    solution._set(events=tuple(events))
+    solution._set(events=tuple(events), _surfaces=parts[0]._surfaces)
     if dense := [part._dense for part in parts if part._dense is not None]:
         records = np.concatenate([some._records[0] for some in dense])
         ends = solution._final_time, solution.final_state

@@ -8,10 +8,20 @@ from __future__ import annotations
 
 import math
 import struct
-from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple, SupportsBytes
 
 MOST_OPERATIONS = 100_000
+
+
+class Word(NamedTuple):
+    """What a lookup reads from the record of a `RecordSource` (tape.hpp) that its cell names."""
+
+    source: Callable[[], Any]
+    place: int  # or -1 for the key of the record that holds the cell's value
+
+
+Table = bytes | SupportsBytes | Word
 
 
 class Node(NamedTuple):
@@ -22,7 +32,7 @@ class Node(NamedTuple):
     c: float = 0.0  # a sum is c a + d b; a power is a ** c
     d: float = 0.0  # of a cell or lookup, 1 if the function may jump where that changes
     when: int = 0  # a select is a where this is not zero, else b
-    table: bytes = b""  # the float64 knots of a cell, or entries of a lookup
+    table: Table = b""  # the float64 knots of a cell, or entries of a lookup
 
 
 class Value(NamedTuple):
@@ -131,11 +141,11 @@ class Graph:
     def function(self, name: str, x: Value, y: Value = UNIT) -> Value:
         return Value(1.0, self._intern(Node(name, self.plain(x), self.plain(y))))
 
-    def cell(self, x: Value, knots: bytes, jumps: bool = False) -> Value:
+    def cell(self, x: Value, knots: Table, jumps: bool = False) -> Value:
         """How many of the knots are at or below x; with none, the floor of x."""
         return Value(1.0, self._intern(Node("cell", self.plain(x), d=jumps, table=knots)))
 
-    def lookup(self, cell: Value, entries: bytes, jumps: bool) -> Value:
+    def lookup(self, cell: Value, entries: Table, jumps: bool) -> Value:
         """The last entry is for NaN, and for a cell that has none."""
         return Value(1.0, self._intern(Node("lookup", self.plain(cell), d=jumps, table=entries)))
 
@@ -152,7 +162,7 @@ class Graph:
             node = self.nodes[index := pending.pop()]
             if node.op == "select":
                 pending += (node.a, node.b)
-            elif node.op == "lookup":
+            elif node.op == "lookup" and isinstance(node.table, bytes):
                 entries = (node.table[at : at + 8] for at in range(0, len(node.table), 8))
                 if not _TRUTHS.issuperset(entries):
                     return False

@@ -9,11 +9,11 @@ from __future__ import annotations
 import struct
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .._core import Op
 from .derivatives import partials
-from .graph import ONE, Graph, Value
+from .graph import ONE, Graph, Value, Word
 
 Instruction = tuple[Op, int, int, int, int, float]  # op, out, a, b, base, c
 _ARITHMETIC = ("input", "sum", "product", "quotient", "power", "held", "select", "cell", "lookup")
@@ -41,7 +41,9 @@ class Programs:
         self.tables = bytearray()
         self.switched: list[Value] = []
         """The argument of each cell, in the tape's order."""
-        self._offsets: dict[bytes, float] = {}
+        self.sources: dict[Any, int] = {}
+        """Of the words, each with its number."""
+        self._offsets: dict[Any, float] = {}
 
         wanted = [graph.plain(value) for value in outputs]
         self._slopes: dict[int, list[tuple[int, Value]]] = {}
@@ -119,6 +121,10 @@ class Programs:
             self._emit_sum_value(out, [Term(1.0, node.a)])
         elif node.op == "select":
             self.values.append(self._choice(index))
+        elif isinstance(node.table, Word):
+            source = self.sources.setdefault(node.table.source, len(self.sources))
+            which = self._offset(struct.pack("2d", source, node.table.place))
+            self.values.append((Op.word, out, self._slots[node.a], self._new_slot(), self._zero, which))
         elif node.op in ("cell", "lookup"):
             a = last = held = self._slots[node.a]
             if node.op == "cell":
@@ -134,10 +140,11 @@ class Programs:
         out, yes, no, when = (self._slots[at] for at in (index, *self._graph.operands(index)))
         return Op.select, out, yes, no, when, 1.0
 
-    def _offset(self, table: bytes) -> float:
+    def _offset(self, table: Any) -> float:
         if table not in self._offsets:
             self._offsets[table] = len(self.tables) / 8
-            self.tables += struct.pack("d", len(table) / 8) + table
+            entries = bytes(table)
+            self.tables += struct.pack("d", len(entries) / 8) + entries
         return self._offsets[table]
 
     def _emit_sum_value(self, out: int, terms: Sequence[Term]) -> None:

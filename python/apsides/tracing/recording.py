@@ -23,14 +23,17 @@ class Inputs(NamedTuple):
     t: Tracer
     state: Tracers
     parameters: Sequence[Tracer]
+    hidden: Sequence[Tracer] = ()
+    """Further parameters, which a model works out for each row."""
 
     @classmethod
-    def fresh(cls, state_shape: Shape, parameters: int) -> Inputs:
+    def fresh(cls, state_shape: Shape, parameters: int, hidden: int = 0) -> Inputs:
         dim = int(np.prod(state_shape))
-        graph = Graph(dim + 1 + parameters)
+        graph = Graph(dim + 1 + parameters + hidden)
         tracers = [Tracer(graph, graph.input(i)) for i in range(graph.inputs)]
         state = traced_array(tracers[:dim]).reshape(state_shape)
-        return cls(tracers[dim], state, tracers[dim + 1 :])
+        further = tracers[dim + 1 :]
+        return cls(tracers[dim], state, further[:parameters], further[parameters:])
 
     @property
     def graph(self) -> Graph:

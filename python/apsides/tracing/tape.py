@@ -73,11 +73,12 @@ def program_of(
         recurrence=recurrence,  # type: ignore[arg-type]
         constants=constants,
         dim=dim,
-        parameters=len(inputs.parameters),
+        parameters=len(inputs.parameters) + len(inputs.hidden),
         slots=programs.slot_count,
         values=programs.values,
         series=programs.series,
         tables=bytes(programs.tables),
+        sources=[source() for source in programs.sources],
         derivatives=[next(slots) for _ in derivatives],
         events=[next(slots) for _ in roots],
         jacobian=lowered(jacobian),
@@ -98,7 +99,7 @@ def _partials(inputs: Inputs, values: Sequence[Value], columns: int) -> Terms:
     """By the first `columns` of the state, the parameters and the time."""
     if not (columns and values):
         return []
-    variables = [*inputs.state.flat, *inputs.parameters, inputs.t][:columns]
+    variables = [*inputs.state.flat, *inputs.parameters, *inputs.hidden, inputs.t][:columns]
     seeds = {x.value.node: {column: constant(1.0)} for column, x in enumerate(variables)}
     return [
         (row, column, value)

@@ -4,6 +4,7 @@
 #include <atomic>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -47,6 +48,9 @@ struct PerRow {
   }
 };
 
+struct Problem;
+class Worker;
+
 // A model and its events.
 struct Program {
   Recurrence recurrence;
@@ -59,6 +63,8 @@ struct Program {
   // Of the state's derivatives: none, its own number, or that and the parameters'.
   int columns;
   std::optional<Tape> surfaces;  // with columns: the gradients of the events, then the switches
+  // A model's own integrator, in place of the Taylor method. It takes rows until none is left.
+  std::function<void(const Problem&, Worker&)> method{};
 };
 
 struct Problem {

@@ -4,6 +4,7 @@
 
 #include <array>
 #include <cstdint>
+#include <memory>
 #include <vector>
 
 namespace apsides {
@@ -23,12 +24,13 @@ enum class Op : std::int32_t {
   chain,     // base + c times the integral of b da; the series of every function from exp on
   cell,      // of a, among the knots of table c: see Switch
   lookup,    // entry a of table c
+  word,      // of the record a of a RecordSource; b is the last a, and table c says which word
   exp, expm1, log, log1p, cbrt, sin, cos, tan, arcsin, arccos, arctan, arctan2,
   sinh, cosh, tanh, arcsinh, arccosh, arctanh, eccentric_anomaly, hyperbolic_anomaly,
 };
 // clang-format on
 
-constexpr bool is_discrete(Op op) { return op == Op::select || op == Op::cell || op == Op::lookup; }
+constexpr bool is_discrete(Op op) { return op == Op::select || (op >= Op::cell && op <= Op::word); }
 constexpr bool takes_two(Op op) {
   return op == Op::quotient || op == Op::arctan2 || op >= Op::eccentric_anomaly;
 }
@@ -67,6 +69,15 @@ struct Guard {
   bool serves_other() const { return kind == GuardKind::exponent || kind == GuardKind::factor; }
 };
 
+// Records that are too many to copy onto a tape, such as an ephemeris's.
+class RecordSource {
+ public:
+  virtual ~RecordSource() = default;
+  // The key of the record that holds x: never zero, and NaN if there is none.
+  virtual double key_at(double x) const = 0;
+  virtual double word(double key, int index) const = 0;
+};
+
 // weights[k][j] = (c (k - j) - j) / k, for the series of a^c.
 using PowerWeights = std::array<std::array<double, kMaxOrder>, kMaxOrder + 1>;
 
@@ -79,6 +90,7 @@ struct Tape {
   std::vector<JacobianTerm> jacobian;   // sorted by row
   std::vector<JacobianTerm> gradients;  // likewise; the columns are the state, the parameters, t
   std::vector<double> tables;           // each is its length, then its entries
+  std::vector<std::shared_ptr<const RecordSource>> sources;
   std::vector<Guard> guards;
   bool verify_steps = false, reads_time = false;
 

@@ -54,10 +54,27 @@ struct SlotValues {
     const V a = narrowed(values[step.a]);
     if (step.op == Op::lookup) {
       values[step.out] = table.entry(a);
+    } else if (step.op == Op::word) {
+      if (any(a != narrowed(values[step.b]))) fetch_word(tape, step, table, a);
     } else {
       const Mask jumped = pass.settling & (a != narrowed(values[step.b]));
       values[step.out] = any(jumped) ? select(jumped, table.cell_of(a), base) : base;
     }
+  }
+
+  // The table holds the source's number, and the word's, or -1 for the key of the record at a.
+  [[gnu::noinline]] void fetch_word(const Tape& tape, const Instruction& step, const Table& table,
+                                    const V& a) {
+    const RecordSource& source = *tape.sources[static_cast<std::size_t>(table.entry(0.0))];
+    const int index = static_cast<int>(table.entry(1.0));
+    const V last = narrowed(values[step.b]);
+    V words = narrowed(values[step.out]);
+    for_each_lane(lane_bits(a != last), [&](int lane) {
+      const double x = a.lane(lane);
+      words.set_lane(lane, index < 0 ? source.key_at(x) : source.word(x, index));
+    });
+    values[step.out] = words;
+    values[step.b] = a;
   }
 
   // At a switch into a root's branch, rounding may leave the argument just outside.

@@ -1,0 +1,100 @@
+// Gauss-Legendre collocation with eight nodes, for equations of second order: a method of order 16
+// (Hairer, Lubich and Wanner 2006, Geometric Numerical Integration, II.1.3).
+//
+// The nodes of one step fill the lanes, so each sum over nodes is a matrix times a vector.
+#pragma once
+
+#include "apsides/simd/vec3.hpp"
+
+namespace apsides::APSIDES_ISA {
+
+inline constexpr int kNodes = 8;
+using Nodes = Lanes<kNodes>;
+
+// The Legendre polynomials at x, to two degrees beyond the acceleration's.
+template <class T>
+constexpr std::array<T, kNodes + 2> legendre(T x) {
+  std::array<T, kNodes + 2> p{1, x};
+  for (int k = 1; k <= kNodes; ++k) p[k + 1] = ((2 * k + 1) * x * p[k] - k * p[k - 1]) / (k + 1);
+  return p;
+}
+
+// Their integrals over the first fraction s of a step: taken once, and twice.
+template <class T>
+constexpr std::array<std::array<T, kNodes>, 2> legendre_integrals(T s) {
+  const auto p = legendre<T>(2 * s - 1);
+  std::array<T, kNodes + 1> first{s};
+  for (int k = 1; k <= kNodes; ++k) first[k] = (p[k + 1] - p[k - 1]) / (4 * k + 2);
+  std::array<std::array<T, kNodes>, 2> result{{{s}, {s * s / 2}}};
+  for (int k = 1; k < kNodes; ++k) {
+    result[0][k] = first[k];
+    result[1][k] = (first[k + 1] - first[k - 1]) / (4 * k + 2);
+  }
+  return result;
+}
+
+// Row j of each matrix is what the acceleration at node j adds to the results.
+struct GaussTables {
+  double fractions[kNodes];
+  double velocity[kNodes][kNodes], position[kNodes][kNodes];  // at the nodes
+  double coefficients[kNodes][kNodes];                        // of the Legendre series
+  double summary[kNodes][4];  // the velocity and position at the end, and the last two coefficients
+};
+
+inline constexpr GaussTables kGauss = [] {
+  using T = long double;
+  T x[kNodes] = {-0.96, -0.80, -0.53, -0.18, 0.18, 0.53, 0.80, 0.96}, weight[kNodes]{};
+  for (int j = 0; j < kNodes; ++j) {
+    for (int pass = 0; pass < 8; ++pass) {
+      const auto p = legendre(x[j]);
+      const T slope = kNodes * (p[kNodes - 1] - x[j] * p[kNodes]) / (1 - x[j] * x[j]);
+      weight[j] = 1 / ((1 - x[j] * x[j]) * slope * slope);
+      x[j] -= p[kNodes] / slope;
+    }
+  }
+  GaussTables tables{};
+  for (int j = 0; j < kNodes; ++j) {
+    tables.fractions[j] = static_cast<double>((1 + x[j]) / 2);
+    auto share = legendre(x[j]);
+    for (int k = 0; k < kNodes; ++k)
+      tables.coefficients[j][k] = static_cast<double>(share[k] *= (2 * k + 1) * weight[j]);
+    for (int i = 0; i < kNodes; ++i) {
+      const auto integrals = legendre_integrals<T>((1 + x[i]) / 2);
+      T once = 0, twice = 0;
+      for (int k = 0; k < kNodes; ++k)
+        once += share[k] * integrals[0][k], twice += share[k] * integrals[1][k];
+      tables.velocity[j][i] = static_cast<double>(once);
+      tables.position[j][i] = static_cast<double>(twice);
+    }
+    tables.summary[j][0] = static_cast<double>(weight[j]);
+    tables.summary[j][1] = static_cast<double>(weight[j] * (1 - x[j]) / 2);
+    for (int k = 2; k < 4; ++k) tables.summary[j][k] = tables.coefficients[j][kNodes - 4 + k];
+  }
+  return tables;
+}();
+
+// The sum of a matrix's rows, each times the value at its node.
+template <int N>
+APSIDES_INLINE Vec3<Lanes<N>> applied(const double (&matrix)[kNodes][N], const Vec3<Nodes>& a) {
+  using V = Lanes<N>;
+  double values[3][kNodes];
+  a.x.store(values[0]), a.y.store(values[1]), a.z.store(values[2]);
+  forget_loaded_values();  // a broadcast from memory is cheaper than one from a register
+  const auto at = [&](int j) APSIDES_INLINE_LAMBDA {
+    return Vec3<V>{values[0][j], values[1][j], values[2][j]};
+  };
+  Vec3<V> sum = V::load(matrix[0]) * at(0);
+  APSIDES_UNROLL
+  for (int j = 1; j < kNodes; ++j) sum = mul_add(V::load(matrix[j]), at(j), sum);
+  return sum;
+}
+
+template <class V>
+APSIDES_INLINE Vec3<OneLane> lane_of(const Vec3<V>& a, int lane) {
+  return {a.x.lane(lane), a.y.lane(lane), a.z.lane(lane)};
+}
+APSIDES_INLINE Vec3<Nodes> at_every_node(const Vec3<OneLane>& a) {
+  return {a.x.value, a.y.value, a.z.value};
+}
+
+}  // namespace apsides::APSIDES_ISA

@@ -1,0 +1,1 @@
+"""The real planets, and small bodies among them."""

@@ -1,0 +1,2 @@
+from .planets import Planets
+class Ephemeris(Planets): pass

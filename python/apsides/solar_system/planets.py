@@ -1,0 +1,145 @@
+"""The states and masses of an ephemeris's bodies."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from .. import _core
+from .._base.arguments import Floats, common_shape
+from .._base.axes import tilt_of, turned
+from .._base.bad_rows import faults_where, warn_of_faults
+from .._base.dates import as_julian_date
+from .._base.frozen import Frozen
+from .._base.memory import require_memory
+from .._base.traced import TraceError, traceable
+from ..tracing.tables import for_each
+from ..tracing.tracer import Tracer
+from .bodies import SSB
+from .library import Library, library_of, masses
+from .traced import TracedMotion
+
+
+def _traced_state(
+    self: Planets, body: Any, date: Any, *, center: Any = "sun", frame: str = "ecliptic"
+) -> Any:
+    if np.ndim(body):
+        raise TraceError("cannot trace the states of several bodies at once; ask for each")
+    library, tilt = self._library, tilt_of(frame)
+    pair = library.number("body", body), library.number("center", center)
+    added, removed = library.route(*pair)
+
+    def of_tracer(t: Tracer) -> Any:
+        motion = TracedMotion(library, frozenset(added + removed), t)
+        return turned(np.concatenate([motion.of(*pair, order) for order in (0, 1)]), -tilt)
+
+    return for_each(date, lambda t: self.state(body, t, center=center, frame=frame), of_tracer)
+
+
+def outside(span: tuple[float, float]) -> str:
+    return f"the date is outside the ephemeris's span, JD {span[0]:.10g} to {span[1]:.10g}"
+
+
+class Planets(Frozen):
+    """The part of `Ephemeris` that models are built on."""
+
+    _library: Library
+    _gm: dict[int, float]
+
+    def __init__(self, *sources: Any, gm: Mapping[Any, float] | None = None) -> None:
+        if not sources:
+            raise TypeError("name a source, as in Ephemeris('builtin') or Ephemeris('de440')")
+        library = library_of(sources)
+        self._set(_library=library, _gm=masses(library, gm))
+
+    @property
+    def bodies(self) -> tuple[str, ...]:
+        """The names that `state` takes. A body that has none has its NAIF number, as text."""
+        return tuple(self._library.name(n) for n in self._library.numbers if n != SSB)
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The first and last Julian dates, in TDB, at which it has every body."""
+        return self._library.span(())
+
+    def gm(self, body: Any) -> Any:
+        """In au**3 / day**2: from the file's comments, or else DE440's. A barycentre has its
+        system's. A list of bodies gives an array.
+
+        >>> print(round(ap.Ephemeris("builtin").gm("sun") ** 0.5, 11))
+        0.01720209895
+        """
+        if np.ndim(body):
+            return np.array([self.gm(each) for each in body])
+        if (number := self._library.number("body", body)) not in self._gm:
+            name = self._library.name(number)
+            raise ValueError(f"the gm of {name} is unknown; give it as Ephemeris(..., gm={{...}})")
+        return self._gm[number]
+
+    @traceable(_traced_state)
+    def state(
+        self, body: Any, date: Any, *, center: Any = "sun", frame: str = "ecliptic"
+    ) -> Floats:
+        """States (..., 6) in au and au/day, about `center`, in the frame "ecliptic" or "icrf".
+
+        `body` and `center` are names or NAIF numbers, and "ssb" is the Solar System's barycentre.
+        A planet with moons is its system's barycentre, unless a file has the planet itself; the
+        Earth is always itself. An array of bodies broadcasts against `date`.
+
+        `date` is in TDB, unless it carries a scale. It may be traced. Outside the span it gives NaN.
+
+        >>> moon = ap.Ephemeris("builtin").state("moon", "2026-01-01", center="earth")
+        >>> print(round(np.linalg.norm(moon[:3]) * ap.constants.AU, -2))
+        361000.0
+        """
+        library, tilt, dates = self._library, tilt_of(frame), as_julian_date(date)
+        origin, bodies = library.number("center", center), np.asarray(body, dtype=object)
+        shape = common_shape({"body": bodies.shape, "date": dates.shape})
+        require_memory("the states", 48 * math.prod(shape))
+        library.check_files()
+        if bodies.ndim:
+            numbers = np.reshape([library.number("body", b) for b in bodies.flat], bodies.shape)
+            dates, states, causes = np.broadcast_to(dates, shape), np.empty((*shape, 6)), {}
+            for number in np.unique(numbers).tolist():
+                rows = np.broadcast_to(numbers == number, shape)
+                states[rows], own = self._states(number, origin, tilt, dates[rows])
+                for cause, where in own.items():
+                    causes.setdefault(cause, np.zeros(shape, bool))[rows] = where
+        else:
+            states, causes = self._states(library.number("body", bodies[()]), origin, tilt, dates)
+        warn_of_faults("Ephemeris.state", faults_where(causes), shape)
+        return states
+
+    def _states(
+        self, body: int, center: int, tilt: float, dates: Floats
+    ) -> tuple[Floats, dict[str, Any]]:
+        """The states, and where each cause of a bad row holds."""
+        flat, are_finite = _core.path_states(self._library.path(body, center), tilt, dates.ravel())
+        states = flat.reshape(*dates.shape, 6)
+        if are_finite:
+            return states, {}
+        added, removed = self._library.route(body, center)
+        span = self._library.span(added + removed)
+        is_within = (dates >= span[0]) & (dates <= span[1])
+        return states, {
+            outside(span): ~is_within & ~np.isnan(dates),
+            "the ephemeris has a gap or is damaged at the date": is_within & np.isnan(states[..., 0]),
+        }
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Planets) and vars(self) == vars(other)
+
+    def __hash__(self) -> int:
+        return hash(self._library)
+
+    def __repr__(self) -> str:
+        return f"<Ephemeris {self._library!r}: {len(self.bodies)} bodies>"
+
+
+def as_planets(ephemeris: Any) -> Planets:
+    if not isinstance(ephemeris, Planets):
+        raise TypeError(f"ephemeris must be such as ap.Ephemeris('de440'); got {ephemeris!r}")
+    return ephemeris
