@@ -33,6 +33,7 @@ class Op(enum.Enum):
     chain = 7
     cell = 8
     lookup = 9
+    word = 10
 
 class GuardKind(enum.Enum):
     exponent = 0
@@ -73,7 +74,68 @@ class Program:
         actions: Sequence[Program],
         columns: int,
         surfaces: Program | None,
+        sources: Sequence[RecordSource] = (),
     ) -> None: ...
+
+class RecordSource: ...
+
+# See cpp/include/apsides/solar_system/ephemeris.hpp and system.hpp for the next three.
+MOST_TERMS: int
+_Path = tuple[Sequence[Link], Sequence[Link]]
+
+class Link(RecordSource):
+    def __init__(self, segments: Sequence[tuple[Any, ...]], tilt: float, /) -> None: ...
+
+# The states (n, 6), and whether all are finite.
+def path_states(path: _Path, tilt: float, dates: _Floats, /) -> tuple[_Floats, bool]: ...
+
+class SolarSystem:
+    def __init__(
+        self,
+        *,
+        perturbers: Sequence[tuple[_Path, bool, float, float]],
+        planets: int,
+        relativistic: int,
+        span: tuple[float, float],
+        sun: tuple[float, Sequence[float]],
+        earth: tuple[float, Sequence[float]],
+        sun_pole: Sequence[float],
+        obliquity: float,
+        precession: float,
+        center: _Path,
+        tilt: float,
+        places: Sequence[int],
+        values: Sequence[float],
+    ) -> None: ...
+    def program(self) -> Program: ...
+    def identities(self, state: _Floats, date: _Floats, parameters: _Floats, /) -> _Floats: ...
+
+    # The states (rows, n, 6) and the fates (rows, 2, 2). `on_poll` is given the rows done.
+    def visit(
+        self,
+        state: _Floats,
+        date: _Floats,
+        parameters: _Floats,
+        dates: _Floats,
+        observers: _Floats | None,
+        on_poll: Callable[[int], Any],
+        /,
+    ) -> tuple[_Floats, _Floats]: ...
+
+    # The approaches (n, 5), in no order, and the fates.
+    def approach(
+        self,
+        state: _Floats,
+        date: _Floats,
+        parameters: _Floats,
+        body: _Path,
+        perturber: int,
+        start: float,
+        end: float,
+        within: float,
+        on_poll: Callable[[int], Any],
+        /,
+    ) -> tuple[_Floats, _Floats]: ...
 
 # `start` and `end_time` broadcast. The next three are contiguous, and hold one row or every row.
 # Gives the final states and times, the statuses, steps, stopping events and remarks, the samples,

@@ -17,6 +17,8 @@ from .arguments import Floats, Shape
 from .text import printable
 
 _PACKAGE_FOLDER = os.path.dirname(os.path.dirname(__file__)) + os.sep
+Causes = dict[str, NDArray[np.bool_]]
+"""Where each cause of a bad row holds."""
 
 
 class ApsidesWarning(RuntimeWarning):

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 MJD_ZERO = 2_400_000.5
+UNIX_ZERO = 2_440_587.5
 _ORDINAL_ZERO = 1_721_424.5
 _LONGEST = 80
 _MONTH_NAMES = "jan feb mar apr may jun jul aug sep oct nov dec"
@@ -70,6 +71,12 @@ def julian_day(year: Any, month: Any, day: Any, *, reformed_only: bool = False) 
     start = day_zero(month)
     exists = (month >= 1) & (month <= 12) & (day >= 1) & (start + day < day_zero(month + 1) + 1)
     return np.where(exists, start + day, np.nan)[()]
+
+
+def as_datetime(julian: Any) -> Any:
+    """Finite Julian dates as NumPy's, to the nearest second."""
+    seconds = np.round((np.asarray(julian) - UNIX_ZERO) * 86_400).astype(np.int64)
+    return seconds.astype("M8[s]")[()]
 
 
 def day_comes_first(texts: Sequence[str]) -> bool | None:

@@ -12,13 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .arguments import Floats, floats, one_of
-from .calendar import MJD_ZERO, julian_day, read_date, split_scale
+from .calendar import MJD_ZERO, UNIX_ZERO, julian_day, read_date, split_scale
 from .text import printable
 from .time_scales import SCALES, converted, day_length
 from .traced import TraceError
 from .wrappers import PLAIN_NUMBERS, SEQUENCES, bare, is_a
 
-_UNIX_ZERO = 2_440_587.5
 _WANTED = (
     "date must be a Julian date such as 2461041.5, or a date such as 2026-01-01 or "
     "2026-01-01T12:00; got "
@@ -141,7 +140,7 @@ def _of_datetime64(dates: NDArray[Any], scale: str, to: str) -> Floats:
     if np.datetime_data(dates.dtype)[0] in ("generic", "ns", "ps", "fs", "as"):
         dates = dates.astype("M8[us]")  # a day's worth of the finest overflows
     midnights = dates.astype("M8[D]")
-    day = (midnights - np.datetime64(0, "D")) / np.timedelta64(1, "D") + _UNIX_ZERO
+    day = (midnights - np.datetime64(0, "D")) / np.timedelta64(1, "D") + UNIX_ZERO
     seconds = (dates - midnights) / np.timedelta64(1, "s")
     return converted(day, seconds / day_length(day, scale), scale, to)
 

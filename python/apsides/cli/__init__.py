@@ -13,9 +13,31 @@ from typing import NoReturn
 
 from .. import __version__
 from .._base.text import printable
-from . import family, info, integrate, lagrange, propagate, survey, transfer
+from . import (
+    approaches,
+    family,
+    info,
+    integrate,
+    lagrange,
+    porkchop,
+    propagate,
+    sky,
+    survey,
+    transfer,
+)
 
-_COMMANDS = (survey, integrate, info, propagate, lagrange, family, transfer)
+_COMMANDS = (
+    survey,
+    integrate,
+    info,
+    propagate,
+    sky,
+    approaches,
+    lagrange,
+    family,
+    transfer,
+    porkchop,
+)
 _INTERRUPTED, _PIPE_CLOSED = 130, 141  # 128 + the signal, as shells report them
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import os
 import re
 import sys
 from pathlib import Path
@@ -14,6 +15,7 @@ from ..io.read import read_orbits
 from ..io.units import KM3_PER_S2
 from ..rotating.circular import CR3BP
 from ..rotating.systems import SYSTEMS
+from ..solar_system.ephemeris import Ephemeris
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -40,10 +42,13 @@ def shows_progress() -> bool:
     return sys.stderr.isatty()
 
 
-def add_file_arguments(parser: argparse.ArgumentParser) -> None:
-    """A file of orbits, and the options of `read_orbits`."""
+def add_file_arguments(parser: argparse.ArgumentParser, *, picks: bool = False) -> None:
+    """A file of orbits, and the options of `read_orbits`. With `picks`, a choice of its rows."""
     add = parser.add_argument
     add("file", type=Path, metavar="FILE")
+    parser.set_defaults(name=None)
+    if picks:
+        add("--name", metavar="TEXT", help="only the rows whose names have these words")
     add("--gm", type=float, help="of the centre in km^3/s^2 (default: the file's)")
     add("--center", metavar="BODY", help="sun, ssb, earth, ..., if the file does not say")
     add("--frame", metavar="NAME", help="ecliptic or icrf, if the file does not say")
@@ -71,7 +76,7 @@ def _column_choices(text: str) -> list[tuple[str, tuple[str, str] | None]]:
 
 
 def catalog_for(options: argparse.Namespace) -> Catalog:
-    return read_orbits(
+    catalog = read_orbits(
         options.file,
         gm=None if options.gm is None else options.gm * KM3_PER_S2,
         columns=dict(options.columns),
@@ -79,6 +84,27 @@ def catalog_for(options: argparse.Namespace) -> Catalog:
         frame=options.frame,
         time_scale=options.time_scale,
     )
+    if options.name is not None and options.name not in catalog:
+        raise ValueError(f"no name in {options.file} has {options.name!r} in it")
+    return catalog if options.name is None else catalog[options.name]
+
+
+def add_ephemeris_argument(parser: argparse.ArgumentParser, default: str | None) -> None:
+    parser.add_argument(
+        "--ephemeris",
+        type=lambda text: [text] if os.path.exists(text) else text.split(","),
+        action="extend",
+        metavar="SOURCE,...",
+        help=f"builtin, de440, sb441-n16 or SPK files (default: {default or 'none'})",
+    )
+    parser.set_defaults(usual_ephemeris=default)
+
+
+def ephemeris_for(options: argparse.Namespace) -> Ephemeris:
+    try:
+        return Ephemeris(*(options.ephemeris or [options.usual_ephemeris]))
+    except ImportError as error:
+        raise ImportError(f"{error}, or give --ephemeris builtin for rougher planets") from None
 
 
 def add_plot_argument(parser: argparse.ArgumentParser, what: str) -> None:

@@ -7,6 +7,7 @@ import io
 import sys
 from pathlib import Path
 
+from .._base.bad_rows import warn
 from ..io.output import Columns, check_writable, replacing, write_csv, write_json
 
 _NOT_TEXT = (
@@ -37,6 +38,8 @@ def check_table_path(path: Path | None, *, source: Path | None = None) -> None:
         return
     if path.suffix.lower() in _NOT_TEXT:
         raise ValueError(f"{path}: -o writes a table as CSV or JSON; name a picture with --plot")
+    if path.suffix.lower() in (".oem", ".ecsv"):
+        warn(f"{path}: -o writes CSV or JSON; only Catalog.write makes true {path.suffix} files")
     check_writable(path)
     if source is not None and path.is_file() and path.samefile(source):
         raise ValueError(f"{path} is the input file; choose another name for the output")

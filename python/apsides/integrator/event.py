@@ -148,5 +148,7 @@ class Event(Frozen):
 
 def _is_schedule(inputs: Inputs, g: Value) -> bool:
     """Whether g has one root, at a time that does not depend on the state."""
-    of_inputs = [math.inf] * inputs.state.size + [1] + [0] * (inputs.graph.inputs - inputs.state.size - 1)
+    of_inputs = (
+        [math.inf] * inputs.state.size + [1] + [0] * (inputs.graph.inputs - inputs.state.size - 1)
+    )
     return inputs.graph.degrees(of_inputs)[g.node] == 1

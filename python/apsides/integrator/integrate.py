@@ -137,7 +137,9 @@ def integrate(
     times = grid if samples is None else even_times(count, t0, t, shape)
     if (surroundings := model._surroundings) is not None:
         hidden, refusals = screened(surroundings, shape, state, t0, t, parameters)
-        parameters = np.concatenate([np.broadcast_to(parameters, (*shape, parameter_count)), hidden], -1)
+        parameters = np.concatenate(
+            [np.broadcast_to(parameters, (*shape, parameter_count)), hidden], -1
+        )
 
     with Progress(progress, shape) as report:
         results = _core.integrate(

@@ -72,20 +72,17 @@ def megno(
     problems["t equals t0" if t0.any() else "t is zero"] = np.broadcast_to(span == 0, sol.shape)
     warn_of_faults("megno", faults_where(problems), sol.shape)
     return (
-        sol.final_state[..., -1] / np.where((sol._status == Status.DONE) & (span != 0), span, np.nan)
+        sol.final_state[..., -1]
+        / np.where((sol._status == Status.DONE) & (span != 0), span, np.nan)
     )[()]
 
 
-def _scales(
-    model: Model, state: Floats, t: Floats, **options: Any
-) -> list[Floats]:
+def _scales(model: Model, state: Floats, t: Floats, **options: Any) -> list[Floats]:
     """A unit for each component of the deviation, from how far it moves in the first steps.
 
     In the caller's units, positions may outweigh velocities so far that no run could forget it.
     """
-    first = integrate_quietly(
-        model, state, t, **options, max_steps=_PILOT_STEPS, progress=False
-    )
+    first = integrate_quietly(model, state, t, **options, max_steps=_PILOT_STEPS, progress=False)
     path = integrate_quietly(
         model,
         state,

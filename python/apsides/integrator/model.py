@@ -81,9 +81,13 @@ class Model(Frozen, ABC):
         flat = state.reshape(*state.shape[: -len(self.state_shape)], math.prod(self.state_shape))
         others = rows.columns(t=t, **{f"args[{i}]": value for i, value in enumerate(args)})
         if self._surroundings is not None:
-            shape = common_shape({"state": flat.shape[:-1]} | {n: a.shape[:-1] for n, a in others.items()})
+            shape = common_shape(
+                {"state": flat.shape[:-1]} | {n: a.shape[:-1] for n, a in others.items()}
+            )
             dates = others["t"][..., 0]
-            hidden, _ = screened(self._surroundings, shape, flat, dates, dates, np.zeros(self.parameters))
+            hidden, _ = screened(
+                self._surroundings, shape, flat, dates, dates, np.zeros(self.parameters)
+            )
             others["hidden"] = np.nan_to_num(hidden, nan=-1.0)  # the equations fail by themselves
         results = tape.evaluate_quietly(_rhs_program(self), {"state": flat, **others})
         return self._checked_rhs(*results)
@@ -198,7 +202,9 @@ def screened(
 ) -> tuple[Floats, Any]:
     """`Surroundings.screen` for arrays that broadcast to `shape`, and with results of that shape."""
     count = math.prod(shape)
-    state, args = (np.broadcast_to(a, (*shape, a.shape[-1])).reshape(count, a.shape[-1]) for a in (state, args))
+    state, args = (
+        np.broadcast_to(a, (*shape, a.shape[-1])).reshape(count, a.shape[-1]) for a in (state, args)
+    )
     t0, t = (np.broadcast_to(a, shape).reshape(count) for a in (t0, t))
     hidden, remarks = surroundings.screen(state, t0, t, args)
     return hidden.reshape(*shape, surroundings.hidden), remarks.reshape(shape)

@@ -31,7 +31,9 @@ def compiled(
         raise ValueError(f"{what.format(LARGEST_STM)} at most; got {columns}")
     traced = [event._traced(inputs) for event in events]
     if model._surroundings is not None:
-        traced += [TracedEvent(g.value, -1, 1, 0, None) for g in model._surroundings.surfaces(inputs)]
+        traced += [
+            TracedEvent(g.value, -1, 1, 0, None) for g in model._surroundings.surfaces(inputs)
+        ]
     # Derivatives cross an action by the equations' own values, which only a tape has.
     needs_tape = columns and any(event.action for event in traced)
     equations = (not needs_tape and model._fused(columns > 0)) or model._derivatives(inputs)

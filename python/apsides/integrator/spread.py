@@ -35,7 +35,10 @@ def spread(
     total = math.prod(shape)
     flat = [np.broadcast_to(array, shape + row).reshape(total, *row) for array, row in per_row]
     size = chunk_size(total)
-    chunks = ([array[first : first + size].copy() for array in flat] for first in range(0, max(total, 1), size))
+    chunks = (
+        [array[first : first + size].copy() for array in flat]
+        for first in range(0, max(total, 1), size)
+    )
     parts: dict[int, Solution] = {}
     with contextlib.closing(results_on(executor, fly, chunks)) as results:
         for number, part in results:

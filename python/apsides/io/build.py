@@ -19,9 +19,11 @@ from .headings import PARAMETERS, Choices, advice, spelling_of
 from .quantities import Quantities
 from .redundancy import Printed
 from .table import Table
+from .unread import remark_on_unread
 
 _HEAVIEST = 2000.0  # in au**3 / day**2; more than the Galaxy's black hole
 _FARTHEST = 500.0  # in au, from a planet; nothing known orbits one there, and in km much does
+_BEYOND_THE_SUN = 1e6  # in au; farther than the nearest stars
 _FASTEST = 0.5  # in au/day; a fall onto the Sun reaches 0.36
 _MOONS_REACH = 0.1  # in au; nothing known stays so near the Sun
 _FLATTEST = 0.89  # Saturn's poles are at 0.9 of its radius
@@ -59,6 +61,8 @@ def catalog_of(table: Table, options: Options, first_row: int = 1) -> Catalog:
     gm = _gm(given, options.gm, center, has_states=has_states)
     if options.center and (options.gm or (table.is_plain and "gm" in given.read)):
         _check_gm_of_centre(given, gm, center, is_option=bool(options.gm))
+    elif options.gm and options.gm > _HEAVIEST:
+        table.report.remark("gm= is in au^3/day^2, and is that of millions of Suns")
     is_replaced = options.gm is not None and (not table.is_plain or "gm" in given)
     rotating = next(filter(setting.rotates, [frame, *given.varying.get("frame", ())]), "")
     checks_gm = not is_replaced and not rotating
@@ -76,6 +80,8 @@ def catalog_of(table: Table, options: Options, first_row: int = 1) -> Catalog:
     if table.reads_headings:  # a publisher may mean it, as for a barycentre about its planet
         orbit = _outside_centre(table, orbit, center)
     extra = _extra(given)
+    if table.reads_headings:
+        remark_on_unread(given, options.columns, center, frame, scale)
 
     if np.isnan(gm.value).all():
         obstacle = f"no point mass of known gm is at {center}; "
@@ -103,7 +109,8 @@ def _settled(given: Quantities, name: str, option: str, key_of: Any) -> str:
             )
         return setting.OWN_CENTRES if name == "center" else setting.OWN_FRAMES
     stated = setting.center_label(stated) if name == "center" else stated
-    if option and key_of(stated) and key_of(stated) != key_of(option):
+    is_known = key_of(stated) or (name == "frame" and setting.is_other_frame(stated))
+    if option and is_known and key_of(stated) != key_of(option):
         raise table.error(
             f"the file's {name} is {stated}, which contradicts {name}={option!r}; "
             "that option says what a file holds, and converts nothing"
@@ -148,7 +155,9 @@ def _gm(given: Quantities, option: float | None, center: str, *, has_states: boo
             gm = math.nan if is_blank else setting.gm_of(str(key))
             gm = setting.barycentric_gm(key) if math.isnan(gm) and not has_states else gm
         if math.isnan(gm) and not has_states:
-            cause = f"elements need the gm of their centre, {center[:40]}"
+            cause = (
+                f"elements need the gm of their centre, {center[:40] or 'which a row leaves blank'}"
+            )
             raise table.error(f"{cause}; {_TELL_CENTRE}")
         return gm
 
@@ -228,6 +237,11 @@ def _require_units(given: Quantities, orbit: Orbit, center: str, *, has_states: 
             f"in au and au/day these numbers are far too high for the centre, {center}; give their "
             f"units, as in {advice(length, given.heading(length), 'km')}, or the gm with gm= (--gm)"
         )
+    if distance > _BEYOND_THE_SUN:
+        hint = advice(length, given.heading(length), "km")
+        given.table.report.remark(
+            f"the lengths were read as au, but look like km or m; give {hint}"
+        )
 
 
 def _outside_centre(table: Table, orbit: Orbit, center: str) -> Orbit:
@@ -269,6 +283,7 @@ def _extra(given: Quantities) -> dict[str, NDArray[Any]]:
             given.table.report.doubt(given.table.lines, unreadable, what)
     used = {given.fields[n].column for n in given.fields if n in given.read or n in PARAMETERS}
     used |= {given.fields[name].column for name in ("name", "gm") if name in given}
+    used -= {given.fields[name].column for name in given.varying}
     for place, column in enumerate(given.table.columns, 1):
         is_dropped = column in given.taken and column.is_blank()
         if column in used or is_dropped:

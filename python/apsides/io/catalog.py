@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
@@ -9,16 +10,27 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._base.arguments import COMPONENTS, Floats, common_shape
+from .._base.axes import frame_name, tilt_of, turned
 from .._base.dates import as_julian_date
 from .._base.frozen import Frozen, FrozenArray
 from .._base.text import printable
 from .._base.time_scales import atomic_lead
 from ..twobody.orbit import Orbit
-from .setting import center_key, frame_key
+from .setting import (
+    FRAMES,
+    OWN_CENTRES,
+    OWN_FRAMES,
+    barycentric_gm,
+    center_key,
+    frame_key,
+    is_other_frame,
+)
 from .text import FilePath
 from .write import write_rows
 
 if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
     import pandas
 
 _ELEMENTS = ("gm", "a", "q", "e", "time_from_periapsis")
@@ -125,13 +137,26 @@ class Catalog(FrozenArray):
         words = re.compile(rf"(?<!\w){re.escape(text)}(?!\w)", re.IGNORECASE)
         return [bool(words.search(name)) for name in np.ravel(self.names).tolist()]
 
-    def orbit_at(self, date: Any) -> Orbit:
-        """The orbits at a date, by two-body motion: the planets' pull is left out.
+    def orbit_at(
+        self,
+        date: Any,
+        *,
+        ephemeris: Any = None,
+        executor: Executor | None = None,
+        progress: Any = None,
+    ) -> Orbit:
+        """The orbits at a date. Without an `Ephemeris` the motion is two-body, and leaves out the
+        planets' pull. With one, they are the osculating orbits of `states_at`.
 
         `date` is a Julian date, ISO text, a datetime, a datetime64 or an astropy Time, or an array
         of them that broadcasts against `shape`. A Time, and text that ends in a scale such as UTC,
         are converted to `time_scale`. Any other date is taken as in it, less its time zone.
         """
+        if ephemeris is not None:
+            states = self.states_at(date, ephemeris=ephemeris, executor=executor, progress=progress)
+            keys, rows = self._centres()
+            systems = np.array([barycentric_gm(key) for key in keys])[rows]
+            return _through(states, np.where(np.isnan(self.orbit.gm), systems, self.orbit.gm))
         if self._obstacle:
             raise ValueError(f"these orbits cannot be propagated: {printable(self._obstacle)}")
         date = as_julian_date(date, scale=self.time_scale.lower())
@@ -141,9 +166,133 @@ class Catalog(FrozenArray):
             elapsed = elapsed + (atomic_lead(date) - atomic_lead(self.epoch))
         return self.orbit.propagate(elapsed)
 
-    def states_at(self, date: Any) -> Floats:
-        """The states (..., 6) of `orbit_at(date)`, in au and au/day: two-body motion only."""
-        return np.array(self.orbit_at(date).state)
+    def states_at(
+        self,
+        date: Any,
+        *,
+        ephemeris: Any = None,
+        executor: Executor | None = None,
+        progress: Any = None,
+    ) -> Floats:
+        """The states (..., 6) in au and au/day, about `center` and in `frame`. `date` is as for
+        `orbit_at`; for every row at every date, index the catalog with [:, None].
+
+        Without an `Ephemeris` the motion is two-body. With one, each row is flown once from its
+        own epoch, as a `SolarSystem` with the non-gravitational parameters of `extra`. A row is
+        NaN once it has struck a body. `executor` and `progress` are then as for `integrate`.
+
+        >>> orbit = ap.Orbit.from_elements(2.9591e-4, a=[2.7], e=0.1)
+        >>> catalog, planets = ap.Catalog(["A"], [2461041.5], orbit), ap.Ephemeris("builtin")
+        >>> moved = catalog.states_at("2027-01-01", ephemeris=planets) - catalog.states_at("2027-01-01")
+        >>> print(round(np.linalg.norm(moved[0, :3]) * ap.constants.AU, -3))
+        100000.0
+        """
+        if ephemeris is None:
+            return np.array(self.orbit_at(date).state)
+        date = as_julian_date(date, scale=self.time_scale.lower())
+        states: Floats = _checked(ephemeris)._states_of(self, date, executor, progress)
+        return states
+
+    def sky(
+        self,
+        date: Any,
+        observer: Any = "500",
+        *,
+        ephemeris: Any,
+        scale: str = "utc",
+        executor: Executor | None = None,
+        progress: Any = None,
+    ) -> Any:
+        """Where each row stands in an observer's sky, as a `Sky`. It is flown as by `states_at`.
+
+        `date` is in the time scale `scale`, unless it carries its own. `observer` is an MPC code
+        ("500" is the Earth's centre), a body of the ephemeris, an astropy EarthLocation, or
+        (longitude east, latitude, height) on WGS84 in radians and au. Dates, and arrays of codes
+        or places, broadcast against `shape`.
+
+        >>> orbit = ap.Orbit.from_elements(2.9591e-4, a=[2.7], e=0.1)
+        >>> catalog = ap.Catalog(["A"], [2461041.5], orbit)
+        >>> catalog.sky("2026-03-01T04:00", ephemeris=ap.Ephemeris("builtin"))[0]
+        <Sky 'A'>
+        """
+        return _checked(ephemeris)._sky_of(self, date, observer, scale, executor, progress)
+
+    def close_approaches(
+        self,
+        start: Any,
+        stop: Any,
+        body: Any = "earth",
+        *,
+        within: float = 0.05,
+        ephemeris: Any,
+        executor: Executor | None = None,
+        progress: Any = None,
+    ) -> Any:
+        """Each least distance from `body` that is under `within` au, and each impact on it, as
+        `CloseApproaches`. The rows are flown as by `states_at`.
+
+        `start` and `stop` are dates in TDB, unless they carry a scale.
+
+        >>> planets = ap.Ephemeris("builtin")
+        >>> state = planets.state("earth", [2461041.5]) + [0.01, 0.001, 0, -0.005, 0, 0]
+        >>> catalog = ap.Catalog(["A"], [2461041.5], ap.Orbit.from_state(state, planets.gm("sun")))
+        >>> catalog.close_approaches("2026-01-01", "2026-02-01", ephemeris=planets)[0]
+        <CloseApproaches>
+        """
+        return _checked(ephemeris)._approaches_of(
+            self, start, stop, body, within, executor, progress
+        )
+
+    def transformed(
+        self, *, center: Any = None, frame: str | None = None, ephemeris: Any = None
+    ) -> Catalog:
+        """The same bodies at the same epochs, about another centre or in the `frame` "ecliptic" or
+        "icrf". Another centre needs an `Ephemeris`, and brings its own gm; that of "ssb" is the
+        whole Solar System's.
+
+        >>> orbit = ap.Orbit.from_elements(2.9591e-4, a=[2.7], e=0.1)
+        >>> equatorial = ap.Catalog(["A"], [2461041.5], orbit).transformed(frame="icrf")
+        >>> print(np.degrees(equatorial.orbit.inc).round(3))
+        [23.439]
+        """
+        own = self._known_frame()
+        frame = own if frame is None else frame_name(frame)
+        states, label, gm = self.orbit.state, self.center, self.orbit.gm
+        extra, obstacle = dict(self.extra), self._obstacle
+        if center is not None and not (self._center and self._center == center_key(str(center))):
+            shift, label, gm = _checked(ephemeris)._shift_of(self, center, tilt_of(own))
+            states, obstacle = states + shift, f"the gm of {label} is unknown" * math.isnan(gm)
+            if self.center == OWN_CENTRES:
+                del extra[self.columns["center"][0]]
+        elif frame == own:
+            return self
+        orbit = _through(turned(states, tilt_of(own) - tilt_of(frame)), gm)
+        setting = label, FRAMES[frame], self.time_scale
+        result = Catalog(self.names, self.epoch, orbit, *setting, obstacle)
+        return result._described(self.format, self.columns, extra)
+
+    def _centres(self) -> tuple[list[str], Any]:
+        """The names of the centres, and each row's place among them."""
+        heading, rows = self.columns.get("center", ("center",))[0], 0
+        labels = [self.center]
+        if self.center == OWN_CENTRES and heading in self.extra:
+            distinct, places = np.unique(self.extra[heading], return_inverse=True)
+            labels, rows = distinct.tolist(), places.reshape(self.shape)
+        return [center_key(str(label)) or str(label) for label in labels], rows
+
+    def _known_frame(self) -> str:
+        if self._frame is None:
+            is_open = not (is_other_frame(self.frame) or self.frame == OWN_FRAMES)
+            hint = "say which with frame= (--frame) when it is read" * is_open or "convert it first"
+            raise ValueError(
+                f"the catalog's frame, {printable(self.frame[:80])}, is not known to be "
+                f"'ecliptic' or 'icrf'; {hint}"
+            )
+        return self._frame
+
+    def _require_epochs(self) -> None:
+        if np.size(self.epoch) and self._obstacle and np.isnan(self.epoch).all():
+            raise ValueError("the catalog has no epochs; name their column with columns=")
 
     def to_pandas(self) -> pandas.DataFrame:
         """A table of the names, epochs, elements and states, which `read_orbits` takes back.
@@ -187,3 +336,18 @@ class Catalog(FrozenArray):
     def __repr__(self) -> str:
         what = f"of shape {self.shape}" if self.shape else repr(str(self.names))
         return printable(f"<Catalog {what}: about {self.center}, {self.frame}>")
+
+
+def _checked(ephemeris: Any) -> Any:
+    """The readers import no model, so an `Ephemeris` is known by what it can do."""
+    if not hasattr(ephemeris, "_states_of"):
+        raise TypeError(f"ephemeris must be such as ap.Ephemeris('de440'); got {ephemeris!r}")
+    return ephemeris
+
+
+def _through(states: Floats, gm: Any) -> Orbit:
+    """Where the gm is NaN there are no elements, but the states are kept."""
+    orbit = Orbit.from_state(states, gm)
+    if np.isnan(gm).any():
+        orbit._set(state=states)
+    return orbit

@@ -8,8 +8,9 @@ import numpy as np
 
 from .._base.arguments import COMPONENTS, Floats
 from ..twobody.orbit import Orbit
+from .column import stem_and_unit
 from .elements import orbits_of, orbits_through
-from .headings import KINDS, PLACES, Choices, advice
+from .headings import KINDS, PLACES, Choices, advice, spelling_of
 from .quantities import Quantities
 from .redundancy import (
     NEED_GM,
@@ -22,6 +23,7 @@ from .redundancy import (
     mean_motion,
     nearest,
 )
+from .units import EXAMPLES, fits
 
 _USUAL = {"inc": "i", "raan": "om", "argp": "w", "mean_anomaly": "ma", "true_anomaly": "ta"}
 _NEEDED = (("e",), SIZES, PLACES, ("inc",), ("raan",), ("argp", "longitude_of_periapsis"))
@@ -64,11 +66,26 @@ def from_states(given: Quantities, gm: Printed, *, checks_gm: bool) -> Orbit:
 def require_elements(given: Quantities) -> None:
     for choices in _NEEDED:
         if not any(name in given for name in choices):
+            _refuse_unknown_unit(given, choices)
             listed = " or ".join(repr(_USUAL.get(name, name)) for name in choices[:3])
             hint = "; a table of states needs x, y, z, vx, vy, vz" * ("x" in given or "vx" in given)
             raise given.table.error(
                 f"there is no column {listed}; name it with {advice(choices[0])}{hint}"
             )
+
+
+def _refuse_unknown_unit(given: Quantities, wanted: tuple[str, ...]) -> None:
+    """A column may have been passed over for its unit, as with n (deg)."""
+    for column in given.table.columns:
+        spelled = spelling_of(column.heading)
+        unit = column.unit or stem_and_unit(column.heading)[1]
+        if spelled and spelled.quantity in wanted and unit and column not in given.taken:
+            name, kind = spelled.quantity, KINDS[spelled.quantity]
+            if name in ("period", "mean_motion") and not fits(unit, kind):
+                raise given.table.error(
+                    f"the unit of {column.heading!r}, {unit[:40]!r}, is not known as a unit of "
+                    f"{kind}; give one such as {advice(name, column.heading, EXAMPLES[kind][0])}"
+                )
 
 
 def from_elements(
@@ -156,9 +173,14 @@ def _orientation(given: Quantities) -> dict[str, Printed]:
 def _places(given: Quantities, angles: dict[str, Printed]) -> dict[str, Printed]:
     names = [name for name in PLACES if name in given]
     places = {n: given.printed(n, required=len(names) == 1) for n in names if n != "tp"}
-    if (longitude := places.pop("mean_longitude", None)) and "mean_anomaly" not in places:
-        places["mean_anomaly"] = _less(_less(longitude, angles["raan"]), angles["argp"])
-        given.fields["mean_anomaly"] = given.fields["mean_longitude"]
+    if longitude := places.pop("mean_longitude", None):
+        rest = _less(_less(longitude, angles["raan"]), angles["argp"])
+        if mean := places.get("mean_anomaly"):
+            is_prograde = angles["inc"].value < np.pi / 2
+            given.doubt("mean_anomaly", "mean_longitude", angles_differ(rest, *mean) & is_prograde)
+        else:
+            places["mean_anomaly"] = rest
+            given.fields["mean_anomaly"] = given.fields["mean_longitude"]
     return places
 
 

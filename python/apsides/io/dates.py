@@ -30,7 +30,11 @@ _MJD2000_ZERO = 2_451_544.5
 _ZONE = re.compile(
     r"\b(?:(?:utc?|gmt) ?[-+] ?0?[1-9]|(?:[cemp][sd]t|[cew]es?t|[bijk]st|ae[sd]t|msk|local)\b)"
 )
-_OTHER_COUNT = re.compile(r"\b(?:yr|[bj]?years?|decimalyear|unix\w*|cxcsec|plot_date|s|sec)\b")
+_OTHER_COUNT = re.compile(
+    r"\b(?:yr|[bj]?years?|decimalyear|unix\w*|cxcsec|plot_date|s|sec|y+ddd)\b"
+)
+_ORDER = re.compile(r"\b(?:(dd?\W?mm?)|mm?\W?dd?)\W?yy")  # as in dd/mm/yyyy
+_DOTTED = re.compile(r"^(\d\d?)\.(\d\d?)\.(?=\d{4})")
 _COUNT = re.compile(r"(m?jd)?\s*(\d{1,9}(?:\.\d*)?)")
 _LAST_DIGITS = re.compile(r"(?:[.,](\d*))?\s*(?:z|[ap]m|(?<=:\d\d)[-+]\d\d:?\d\d)?$")
 
@@ -71,6 +75,9 @@ class Dates:
             cause = f"{field.column.cell(row)[:40]!r} is no {kind} date; for {hint}, give "
             cause += f"{advice(quantity, heading, other)}, or a unit such as 'JD - 2450000'"
             raise table.report.error(cause, table.lines[row])
+        if quantity == "epoch":  # a spreadsheet may save 2.46E+06
+            what = f"{heading!r} is rounded to more than a day"
+            table.report.doubt(table.lines, (numbers.roundings > 1) & ~is_text, what)
         self.unit = {0.0: "JD", MJD_ZERO: "MJD"}.get(zero, f"JD - {zero}")
         if is_text.any():
             self.unit = self.unit if (~is_text & ~self.is_missing).any() else "date"
@@ -88,6 +95,10 @@ class Dates:
         """The time scale that the heading names, or else that all the dates do."""
         dated = np.count_nonzero(~np.isnan(self._days))
         return self._scale or next((s for s, r in self._scales.items() if len(r) == dated), None)
+
+    def are_whole_days(self) -> bool:
+        """Whether none has a time of day. A whole Julian date is at noon."""
+        return not ((self._days % 0.5 > 0) | (self._seconds > 0)).any()
 
     def julian(self, default: str, to: str) -> Floats:
         """In the time scale `to`. Dates that name none are in `default`."""
@@ -108,6 +119,9 @@ class Dates:
     def _read_texts(self, field: Field, rows: list[int]) -> None:
         texts = field.column.texts()[rows].tolist()
         day_first, known = day_comes_first(texts), {}
+        if stated := _ORDER.search(field.unit.casefold()):
+            day_first = bool(stated[1])
+            texts = [_DOTTED.sub(r"\1/\2/", text) for text in texts]  # dots imply the day first
         for row, text in zip(rows, texts, strict=True):
             if text not in known:
                 try:

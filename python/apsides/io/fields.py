@@ -10,6 +10,7 @@ import numpy as np
 
 from .column import Column, TextColumn, stem_and_unit
 from .headings import KINDS, PARAMETERS, PLACES, Choices, Spelling, advice, spelling_of
+from .setting import center_key
 from .table import Field, Table
 from .units import EXAMPLES, fits, size_of
 
@@ -67,6 +68,8 @@ def _fitting_spelling(column: Column) -> Spelling | None:
     quantity, unit = spelled.quantity, column.unit or stem_and_unit(column.heading)[1]
     if quantity == "frame":
         return spelled if np.isnan(column.numbers.values).all() else None
+    if quantity == "center" and column.key.endswith("body"):
+        return spelled if any(map(center_key, set(column.texts().tolist()))) else None
     is_spare = quantity in ("apoapsis", "period", "mean_motion")
     if is_spare and column.numbers.unreadable and np.isnan(column.numbers.values).all():
         return None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -37,7 +38,7 @@ _QUANTITIES = {
     "tp": "date tp tperi timeofperihelion timeofperiapsis periheliondate periheliontime",
     "time_from_periapsis": "duration timefromperiapsis",
     "gm": "gm gm",
-    "center": "text center centre centername",
+    "center": "text center centre centername centralbody centerbody centrebody",
     "frame": "text frame refframe",
     "time_scale": "text timescale timesystem",
 }
@@ -56,6 +57,9 @@ _STEMS = {
     for rank, key in enumerate(words.split()[1:])
 } | dict.fromkeys(("omega", "\N{GREEK SMALL LETTER OMEGA}"), ("omega", 0))
 _LONGEST_STEM = max(map(len, _STEMS))
+# Marks that make a symbol another: a bar or a tilde, and the dot of a rate, a root or a body's sign.
+_BARS = re.compile("[~\xaf\u02dc\u203e\u0303-\u0305\u0342]")
+_OTHER_MARKS = re.compile("[\u0307\u0308\u221a\u221b\u2295\u2299\u2605\u2609\u22c6]")
 
 
 class Spelling(NamedTuple):
@@ -70,6 +74,12 @@ def spelling_of(heading: str) -> Spelling | None:
     key, stem = key_of(heading), stem_and_unit(heading)[0]
     if stem in PARAMETERS:
         return Spelling(stem, 0, stem, "")
+    if _OTHER_MARKS.search(stem):
+        return None
+    if _BARS.search(parted := unicodedata.normalize("NFD", stem[:100])):
+        bare = spelling_of(_BARS.sub("", parted))
+        if bare and bare.stem in ("w", "omega", "\N{GREEK SMALL LETTER OMEGA}"):
+            return bare._replace(quantity="longitude_of_periapsis")
     letters = [found.start() for found in re.finditer(r"[^\W_]", stem[:100])]
     for cut in range(min(len(key), len(letters), _LONGEST_STEM), 0, -1):
         if key[:cut] in _STEMS:

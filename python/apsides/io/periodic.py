@@ -18,6 +18,7 @@ from .table import Table, table_of_records, table_of_rows
 from .text import FilePath, Text, opened
 
 _STATE = {name: (f"{name}0", name) for name in ("x", "y", "z", "vx", "vy", "vz")}
+_NO_UNIT = ("", "-", "1", "nd", "ndim", "nondim", "nondimensional", "dimensionless")
 _MASS_RATIO = ("massratio", "mu")
 
 
@@ -94,7 +95,7 @@ def _unit(column: Column) -> str:
 
 def _period_column(table: Table) -> Column:
     """The export also gives the period in days."""
-    periods = [c for c in table.columns if c.key == "period" and _unit(c) in ("", "tu")]
+    periods = [c for c in table.columns if c.key == "period" and _unit(c) in ("tu", *_NO_UNIT)]
     if len(periods) != 1:
         raise table.error("needs one column of periods in TU")
     return periods[0]
@@ -103,7 +104,7 @@ def _period_column(table: Table) -> Column:
 def _required(table: Table, *keys: str) -> Floats:
     column = table.find(*keys)
     assert column is not None  # the header was recognised by these keys
-    if _unit(column) not in ("", "lu", "lu/tu", "-"):
+    if _unit(column) not in ("lu", "lu/tu", *_NO_UNIT):
         raise table.error(f"{column.heading!r} must be dimensionless, in LU and TU")
     return table.numbers(column)
 

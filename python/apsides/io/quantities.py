@@ -92,10 +92,10 @@ class Quantities:
             if str(texts[row]).casefold() == first.casefold():
                 continue
             change = f"{heading!r} changes from {first[:40]!r} to {str(texts[row])[:40]!r}"
-            if not self.table.is_plain:
+            if not (self.table.is_plain or self.table.is_presumed):
                 cause = f"{change}, and a catalog has one {name.replace('_', ' ')}; split the file"
                 raise self.table.report.error(cause, self.table.lines[row])
-            self.varying[name] = texts
+            self.varying[name], self.read[name] = texts, (heading, "")
             if name != "time_scale":
                 kept = "each row keeps its own, which is in extra, and nothing is converted"
                 self.table.report.remark(f"{change} on line {self.table.lines[row]}: {kept}")

@@ -16,6 +16,8 @@ GAUSS_GM = 0.01720209895**2  # the Sun's, as the Minor Planet Center and OrbFit 
 
 BODIES = [name.removeprefix("RADIUS_").lower() for name in constants.__all__ if "RADIUS_" in name]
 _SYSTEMS = [name[3:-7].lower() for name in constants.__all__ if name.endswith("_SYSTEM")]
+_PLANETS = "mercury venus earth mars jupiter saturn uranus neptune"
+_CODES = {10: "sun", 301: "moon"} | {100 * n + 99: p for n, p in enumerate(_PLANETS.split(), 1)}
 _CENTRES = {
     **{body: body for body in BODIES},
     **{f"{body}barycenter": f"{body} barycenter" for body in _SYSTEMS},
@@ -23,6 +25,8 @@ _CENTRES = {
     **dict.fromkeys(("ssb", "solarsystembarycenter", "barycenter", "barycentric"), "ssb"),
     **dict.fromkeys(("emb", "earthmoonbarycenter"), "earth barycenter"),
     **{"heliocentric": "sun", "geocentric": "earth"},
+    # NAIF's codes, alone and as Horizons writes them: 399, 500@399 and Earth (399).
+    **{f"{before}{code}": body for code, body in _CODES.items() for before in ("", "500", body)},
 }
 _EQUATOR = "(?:icrf[123]?|icrs|gcrf|eme2000|j20000?|equatorial)+"
 _FRAMES = {
@@ -36,9 +40,13 @@ _SCALES = {
     **{"tdt": "tt", "ct": "tdb", "ut1": "ut"},
 }
 _ROTATING = re.compile(
-    r"\b(ITRF|ITRS|ECEF|ECF|ECR|EFG|GRC|GTOD|TDR|PEF|WGS|IAU_|MOON_(ME|PA)|FIXED|RTN|RSW|TNW|LVLH)",
+    r"\b(?:ITRF|ITRS|ECEF|ECF|ECR|EFG|GRC|GTOD|TDR|PEF|WGS|IAU_|MOON_(?:ME|PA)|RTN|RSW|TNW|LVLH)"
+    r"|(?<![a-z])(?:TIR[SF]|[CG]?TR[SF]|ETR[SF]|IG[SB]|PZ|CGCS|NAD|MCM?F|RIC|QSW|NSW|NTW|UVW|VN[BC]"
+    r"|VVLH|SEZ|ENU|NED|GS[EM]|HEEQ?|ROT|RLP|HILL|CR3BP)(?![a-z])|FIXED|ROTATING|SYNODIC",
     re.IGNORECASE,
 )
+_STILL = re.compile(r"(?:space|stars?|inertially)[\W_]?fixed|no[nt][\W_]?rotating", re.IGNORECASE)
+_OTHER_EQUINOX = re.compile(r"19\d\d|FK4|OF.?DATE|\b(?:TEME|[TM]OD)\b", re.IGNORECASE)
 
 
 def _letters(name: str) -> str:
@@ -64,13 +72,18 @@ def scale_key(name: str) -> str | None:
 def center_label(name: str) -> str:
     """A known centre as Horizons writes it, and any other as it stands."""
     key = center_key(name)
-    if key is None or not (name.islower() or name.isupper()):
+    if key is None or not (name.islower() or name.isupper() or name[0].isdigit()):
         return name
     return "Solar System Barycenter" if key == "ssb" else key.title()
 
 
 def rotates(frame: str) -> bool:
-    return bool(_ROTATING.search(frame))
+    return bool(_ROTATING.search(_STILL.sub("", frame)))
+
+
+def is_other_frame(frame: str) -> bool:
+    """Whether it is known to be neither ICRF nor the ecliptic of J2000."""
+    return rotates(frame) or bool(_OTHER_EQUINOX.search(frame))
 
 
 def gm_of(name: str) -> float:

@@ -44,6 +44,8 @@ class Table:
     """The centre, frame and time scale are only the custom of such tables, and yield to options."""
     doubtful_gm: str = ""
     """Why the column of gm cannot be taken without being told, if so."""
+    comments: list[str] = dataclasses.field(default_factory=list)
+    """The lines above the header."""
     _marks: dict[str, tuple[int, str]] = dataclasses.field(default_factory=dict)
 
     @property

@@ -4,6 +4,7 @@ from .conics import orbits, scattering
 from .flights import poincare_section, trajectories
 from .periodic import family, manifolds
 from .potentials import central_potential, effective_potential
+from .solar_system import sky
 from .survey import stability_map
 from .tides import tidal_field
 from .transfers import porkchop, transfer
@@ -17,6 +18,7 @@ __all__ = [
     "poincare_section",
     "porkchop",
     "scattering",
+    "sky",
     "stability_map",
     "tidal_field",
     "trajectories",

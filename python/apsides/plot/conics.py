@@ -5,18 +5,24 @@ from __future__ import annotations
 import math
 import reprlib
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base.arguments import Floats, floats, number, positive, whole_number
+from .._base.dates import as_julian_date
 from ..twobody.orbit import Orbit
 from .space import columns_of, draw_paths, frame_view, mark_origin, space_axes
 from .style import colours, write_beside
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+    from ..solar_system.ephemeris import Ephemeris
+
+_PLANETS = ("Mercury", "Venus", "Earth", "Mars", "Jupiter", "Saturn", "Uranus", "Neptune")
+_GREY = "0.35"
 
 
 def orbits(
@@ -29,6 +35,9 @@ def orbits(
     color: str | None = None,
     samples: int = 201,
     ax: Axes | None = None,
+    ephemeris: Ephemeris | None = None,
+    date: Any = None,
+    frame: str = "ecliptic",
 ) -> Axes:
     """The conic of an `Orbit`, or of each in an array, with a dot where the body is.
 
@@ -36,6 +45,9 @@ def orbits(
     `extent` is the half-width of the view in the orbit's lengths, which `unit` names on the axes.
     Without it every body is in view, and open or outsized orbits are cut short. Invalid orbits
     are left out.
+
+    With an `ephemeris`, the planets in view are drawn underneath, as they stand on `date`. The
+    orbits must then be about the Sun, in au and days, in the `frame` "ecliptic" or "icrf".
 
     >>> pair = ap.Orbit.from_elements(1, q=[1, 0.6], e=[0.02, 1.2], true_anomaly=1)
     >>> ax = ap.plot.orbits(pair, labels=["planet", "comet"], unit="au")
@@ -58,8 +70,14 @@ def orbits(
         extent = positive("extent", extent)
         reach = 5 * extent  # a steep orbit is still in view far from the centre
     paths = _arcs(orbit, reach, samples)[valid][..., columns]
+    planets = (
+        None if ephemeris is None and date is None else _planets(orbit, ephemeris, date, frame)
+    )
 
-    ax = space_axes(ax, plane, unit)
+    ax = space_axes(ax, plane, unit or (None if planets is None else "au"))
+    if planets is not None:
+        view = extent or max(np.nanmax(np.abs(paths)), 1.0)
+        _draw_planets(ax, planets, columns, view, samples)
     shades = color or colours(len(paths))
     draw_paths(ax, paths, colors=shades)
     x, y = bodies[:, columns].T
@@ -125,6 +143,35 @@ def scattering(
     ax.figure.colorbar(lines, ax=ax, label="deflection (degrees)", ticks=range(0, 181, 30))
     ax.set_title(f"{'attracted' if gm > 0 else 'repelled'}, from the left", fontsize="medium")
     return ax
+
+
+def _planets(orbit: Orbit, ephemeris: Any, date: Any, frame: str) -> Orbit:
+    if not hasattr(ephemeris, "state") or date is None or as_julian_date(date).ndim:
+        raise TypeError(
+            "the planets need an ephemeris, such as ap.Ephemeris('builtin'), and one date; "
+            f"got {ephemeris!r} and {reprlib.repr(date)}"
+        )
+    gm = ephemeris.gm("sun")
+    if (np.abs(orbit.gm / gm - 1) > 0.01).any():
+        raise ValueError(
+            "under the planets, orbit must be about the Sun, in au and days, with a gm near "
+            f"{gm:.4g}; got {np.nanmax(orbit.gm):.4g}"
+        )
+    return Orbit.from_state(ephemeris.state(_PLANETS, date, frame=frame), gm)
+
+
+def _draw_planets(ax: Axes, planets: Orbit, columns: list[int], view: float, samples: int) -> None:
+    """Those whose orbits fit in the view. One that is lost in the middle is not named."""
+    shown = np.flatnonzero(planets.a < 1.3 * view)
+    if not len(shown):
+        return
+    paths = _arcs(planets[shown], math.inf, samples)[..., columns]
+    draw_paths(ax, paths, colors=_GREY, linewidth=0.8, zorder=2.5)
+    places = planets.state[shown][:, columns]
+    ax.scatter(*places.T, s=22, color="white", edgecolors=_GREY, zorder=4)
+    for planet, (x, y) in zip(shown, places, strict=True):
+        if planets.a[planet] > view / 6 and max(abs(x), abs(y)) < 1.3 * view:
+            write_beside(ax, _PLANETS[planet], x, y, left=x < 0)
 
 
 def _texts(labels: str | Iterable[object] | None, count: int) -> list[str]:

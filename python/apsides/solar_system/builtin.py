@@ -63,7 +63,9 @@ def _segment(body: int, center: int, days: int, series: Callable[..., Any]) -> S
         change = km - km[:, :1]
         terms = np.einsum("rja,jk->rak", change, weights) * (2 / (_TERMS - 1))
         terms[..., 0] += km[:, 0]
-        return np.column_stack([middles * DAY, np.full(count, days * DAY / 2), *terms.swapaxes(0, 1)])
+        return np.column_stack(
+            [middles * DAY, np.full(count, days * DAY / 2), *terms.swapaxes(0, 1)]
+        )
 
     count = int((_END - _START) // days)
     return Segment(

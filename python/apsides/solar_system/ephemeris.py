@@ -1,2 +1,69 @@
+"""The public face of an ephemeris. A `Catalog` knows no planets, and hands its calls to this."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .._base.arguments import Floats
+from .._base.bad_rows import faults_where, warn_of_faults
+from ..io.catalog import Catalog
+from ..io.setting import barycentric_gm, center_label
+from . import approaches, sky, visits
+from .bodies import SSB, name_of
+from .observers import observer_at
 from .planets import Planets
-class Ephemeris(Planets): pass
+from .starts import centres_of, in_tdb
+
+
+class Ephemeris(Planets):
+    """Where the Sun, the planets and the Moon are. Each source is one of these:
+
+    "builtin"
+        ERFA's series for the years 1000 to 3000. It needs no file, and has no Pluto. From 1900 to
+        2100 the Earth is within 12 km of DE440, the Moon 35 km, and the planets 2 arcminutes as
+        the Sun sees them.
+    "de440"
+        JPL's planets for 1550 to 2650, from the extra apsides[planets].
+    "sb441-n16"
+        The 16 heaviest asteroids, from the extra apsides[asteroids]. It goes with "de440".
+    a path
+        An SPK file of type 2 or 3. It is mapped into memory, so leave it unchanged while in use.
+
+    Where sources overlap, the later one counts. `gm` maps bodies to masses in au**3 / day**2, in
+    place of the files' own. Nothing is downloaded. A pickle holds the sources' names, not their data.
+
+    >>> eph = ap.Ephemeris("builtin")
+    >>> print(eph.state("mars", "2027-02-19")[:3].round(2))
+    [-1.44  0.84  0.05]
+    """
+
+    def sky(self, body: Any, date: Any, observer: Any = "500", *, scale: str = "utc") -> sky.Sky:
+        """Where one of its own bodies stands in the sky. The rest is as for `Catalog.sky`.
+
+        >>> sun = ap.Ephemeris("builtin").sky("sun", "2026-06-21T12:00", (0, np.radians(51.5), 0))
+        >>> print(np.degrees(sun.altitude).round(1))
+        61.9
+        """
+        return sky.of_body(self, body, observer_at(self, observer, date, scale))
+
+    def _states_of(self, catalog: Catalog, date: Floats, *running: Any) -> Floats:
+        return visits.states_at(self, catalog, date, *running)
+
+    def _sky_of(self, catalog: Catalog, date: Any, observer: Any, scale: str, *running: Any) -> Any:
+        return sky.of_catalog(self, catalog, observer_at(self, observer, date, scale), *running)
+
+    def _approaches_of(self, catalog: Catalog, *arguments: Any) -> Any:
+        return approaches.close_approaches(self, catalog, *arguments)
+
+    def _shift_of(self, catalog: Catalog, center: Any, tilt: float) -> tuple[Floats, str, float]:
+        """The states of the catalog's centre about a new one; that one's name, and its gm."""
+        catalog._require_epochs()
+        new = self._library.number("center", center)
+        dates = in_tdb(np.broadcast_to(catalog.epoch, catalog.shape), catalog.time_scale)
+        states, causes = self._states(centres_of(catalog, self), new, tilt, dates)
+        warn_of_faults("transformed", faults_where(causes), catalog.shape)
+        name = center_label(name_of(new, range(199, 1000, 100) if new < 10 else ()))
+        gm = barycentric_gm("ssb") if new == SSB else self._gm.get(new, np.nan)
+        return states, name, gm

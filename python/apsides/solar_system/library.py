@@ -144,5 +144,7 @@ def masses(library: Library, given: Mapping[Any, float] | None) -> dict[int, flo
     """Of the library's own bodies."""
     if not isinstance(given, Mapping | None):
         raise TypeError(f"gm must map bodies to numbers; got {reprlib.repr(given)}")
-    own = {library.number("each key of gm", k): not_negative("gm", v) for k, v in (given or {}).items()}
+    own = {
+        library.number("each key of gm", k): not_negative("gm", v) for k, v in (given or {}).items()
+    }
     return {number: library.gm[number] for number in library.numbers if number in library.gm} | own

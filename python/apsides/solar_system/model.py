@@ -75,7 +75,9 @@ class SolarSystem(Model):
             nongravitational=variable,
             law=law,
             parameters=len(variable),
-            _surroundings=Perturbers(ephemeris, origin, tilt_of(frame), relativistic, variable, fixed),
+            _surroundings=Perturbers(
+                ephemeris, origin, tilt_of(frame), relativistic, variable, fixed
+            ),
         )
 
     @property
@@ -97,7 +99,9 @@ class SolarSystem(Model):
         more = f", relativity={self.relativity!r}" * (self.relativity != "sun")
         more += f", nongravitational={self.nongravitational}" * bool(self.nongravitational)
         more += f", law={self.law!r}" * bool(self.law)
-        return f"SolarSystem({self.ephemeris!r}, center={self.center!r}, frame={self.frame!r}{more})"
+        return (
+            f"SolarSystem({self.ephemeris!r}, center={self.center!r}, frame={self.frame!r}{more})"
+        )
 
 
 def _names(given: Any) -> tuple[str, ...]:

@@ -92,4 +92,6 @@ def _distance_before(r: Any, v: Any, gm: float, delay: Any) -> Any:
     tangent = radial / np.sqrt(p)
     parabola = q * (1 + parabolic_anomaly(tangent + tangent**3 / 3 - 2 * elapsed / p**1.5) ** 2)
     gap = q * inverse_a  # 1 - e
-    return np.select([gap > _NEARLY_PARABOLIC, gap < -_NEARLY_PARABOLIC], [ellipse, hyperbola], parabola)
+    return np.select(
+        [gap > _NEARLY_PARABOLIC, gap < -_NEARLY_PARABOLIC], [ellipse, hyperbola], parabola
+    )

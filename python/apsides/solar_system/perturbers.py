@@ -64,7 +64,9 @@ class Perturbers:
                 f"the Sun, the Moon and all planets are needed, but {library!r} lacks "
                 f"{', '.join(missing)}; add a planetary ephemeris, as in Ephemeris('de440', path)"
             )
-        minor = [n for n in library.numbers if (n == PLUTO or is_asteroid(n)) and planets._gm.get(n)]
+        minor = [
+            n for n in library.numbers if (n == PLUTO or is_asteroid(n)) and planets._gm.get(n)
+        ]
         self.numbers = (*_PLANETS, *minor)
         self.names = tuple(map(name_of, self.numbers))
         self._gm = [planets._gm[n] for n in self.numbers]
@@ -76,7 +78,9 @@ class Perturbers:
         if not self.span[0] < self.span[1]:
             raise ValueError(f"the bodies of {library!r} have no dates in common")
         about_sun = [n != SUN and SUN in library.route(n)[0] for n in self.numbers]
-        paths = [library.path(n, SUN if s else SSB) for n, s in zip(self.numbers, about_sun, strict=True)]
+        paths = [
+            library.path(n, SUN if s else SSB) for n, s in zip(self.numbers, about_sun, strict=True)
+        ]
         self.core = _core.SolarSystem(
             perturbers=list(zip(paths, about_sun, self._gm, self._radii, strict=True)),
             planets=len(_PLANETS),
@@ -96,6 +100,12 @@ class Perturbers:
     def __reduce__(self) -> tuple[Any, ...]:
         return Perturbers, self._arguments
 
+    def place_of(self, number: int) -> int:
+        """Among the perturbers, of a body or of a planet's system; or else -1."""
+        is_planet = number % 100 == 99 and number < 1000 and number != EARTH
+        number = number // 100 if is_planet else number
+        return self.numbers.index(number) if number in self.numbers else -1
+
     def screen(self, state: Floats, t0: Floats, t: Floats, args: Floats) -> tuple[Floats, Any]:
         planets, *_, variable, _ = self._arguments
         planets._library.check_files()
@@ -108,14 +118,20 @@ class Perturbers:
 
     def surfaces(self, inputs: Inputs) -> list[Any]:
         _, _, squares = self._places(inputs)
-        return [(d2 - radius**2) * inputs.hidden[1] for d2, radius in zip(squares, self._radii, strict=True)]
+        return [
+            (d2 - radius**2) * inputs.hidden[1]
+            for d2, radius in zip(squares, self._radii, strict=True)
+        ]
 
     def acceleration(self, inputs: Inputs) -> Any:
         _, center, tilt, relativistic, variable, fixed = self._arguments
         motion, places, squares = self._places(inputs)
         gms = [gm * self._pulls(inputs, k) for k, gm in enumerate(self._gm)]
         v = turned(inputs.state[3:], tilt)
-        total = sum(gm * d2**-1.5 * -r for gm, r, d2 in zip(gms[::-1], places[::-1], squares[::-1], strict=True))
+        total = sum(
+            gm * d2**-1.5 * -r
+            for gm, r, d2 in zip(gms[::-1], places[::-1], squares[::-1], strict=True)
+        )
 
         turn = _PRECESSION * (inputs.t - J2000)
         pole = [math.sin(OBLIQUITY) * np.sin(turn), math.sin(OBLIQUITY) * np.cos(turn)]
@@ -129,7 +145,9 @@ class Perturbers:
         for k, number in enumerate(_PLANETS[:relativistic]):
             source = motion.of(number, order=1), motion.of(number, order=2)
             gaps = {n: motion.of(n, number) for n in _PLANETS if n != number}
-            deep = 4 * potential + sum(self._gm[_PLANETS.index(n)] * (d @ d) ** -0.5 for n, d in gaps.items())
+            deep = 4 * potential + sum(
+                self._gm[_PLANETS.index(n)] * (d @ d) ** -0.5 for n, d in gaps.items()
+            )
             total = total + gms[k] * _relativity(places[k], squares[k], barycentric, *source, deep)
 
         if variable:
@@ -145,7 +163,9 @@ class Perturbers:
         codes = np.arange(EARTH_AND_MOON, len(self.numbers) + 1)
         pulls = (codes != k) & ~((codes == EARTH_AND_MOON) & (self.numbers[k] in (EARTH, MOON)))
         place = inputs.hidden[0] - EARTH_AND_MOON
-        return Tracer(inputs.graph, inputs.graph.lookup(place.value, (1.0 * pulls).tobytes(), False))
+        return Tracer(
+            inputs.graph, inputs.graph.lookup(place.value, (1.0 * pulls).tobytes(), False)
+        )
 
     def _places(self, inputs: Inputs) -> tuple[TracedMotion, list[Any], list[Any]]:
         """The body's position from each perturber, in the ICRF; and its square, which is kept from

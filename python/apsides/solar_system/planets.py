@@ -7,11 +7,12 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import _core
 from .._base.arguments import Floats, common_shape
 from .._base.axes import tilt_of, turned
-from .._base.bad_rows import faults_where, warn_of_faults
+from .._base.bad_rows import Causes, faults_where, warn_of_faults
 from .._base.dates import as_julian_date
 from .._base.frozen import Frozen
 from .._base.memory import require_memory
@@ -95,28 +96,36 @@ class Planets(Frozen):
         >>> print(round(np.linalg.norm(moon[:3]) * ap.constants.AU, -2))
         361000.0
         """
-        library, tilt, dates = self._library, tilt_of(frame), as_julian_date(date)
-        origin, bodies = library.number("center", center), np.asarray(body, dtype=object)
-        shape = common_shape({"body": bodies.shape, "date": dates.shape})
+        tilt, dates = tilt_of(frame), as_julian_date(date)
+        origin, numbers = self._library.number("center", center), self._numbers(body)
+        shape = common_shape({"body": numbers.shape, "date": dates.shape})
         require_memory("the states", 48 * math.prod(shape))
-        library.check_files()
-        if bodies.ndim:
-            numbers = np.reshape([library.number("body", b) for b in bodies.flat], bodies.shape)
-            dates, states, causes = np.broadcast_to(dates, shape), np.empty((*shape, 6)), {}
-            for number in np.unique(numbers).tolist():
-                rows = np.broadcast_to(numbers == number, shape)
-                states[rows], own = self._states(number, origin, tilt, dates[rows])
-                for cause, where in own.items():
-                    causes.setdefault(cause, np.zeros(shape, bool))[rows] = where
-        else:
-            states, causes = self._states(library.number("body", bodies[()]), origin, tilt, dates)
+        states, causes = self._states(numbers, origin, tilt, np.broadcast_to(dates, shape))
         warn_of_faults("Ephemeris.state", faults_where(causes), shape)
         return states
 
-    def _states(
+    def _numbers(self, body: Any) -> NDArray[np.int64]:
+        bodies = np.asarray(body, dtype=object)
+        numbers = [self._library.number("body", each) for each in bodies.flat]
+        return np.array(numbers, np.int64).reshape(bodies.shape)
+
+    def _states(self, body: Any, center: int, tilt: float, dates: Floats) -> tuple[Floats, Causes]:
+        """The states, and where each cause of a bad row holds. `body` holds NAIF numbers, and
+        broadcasts to the dates' shape."""
+        self._library.check_files()
+        if not np.ndim(body):
+            return self._states_of_one(int(body), center, tilt, dates)
+        states, causes = np.empty((*dates.shape, 6)), Causes()
+        for number in np.unique(body).tolist():
+            rows = np.broadcast_to(body == number, dates.shape)
+            states[rows], own = self._states_of_one(number, center, tilt, dates[rows])
+            for cause, where in own.items():
+                causes.setdefault(cause, np.zeros(dates.shape, bool))[rows] = where
+        return states, causes
+
+    def _states_of_one(
         self, body: int, center: int, tilt: float, dates: Floats
-    ) -> tuple[Floats, dict[str, Any]]:
-        """The states, and where each cause of a bad row holds."""
+    ) -> tuple[Floats, Causes]:
         flat, are_finite = _core.path_states(self._library.path(body, center), tilt, dates.ravel())
         states = flat.reshape(*dates.shape, 6)
         if are_finite:
@@ -126,7 +135,8 @@ class Planets(Frozen):
         is_within = (dates >= span[0]) & (dates <= span[1])
         return states, {
             outside(span): ~is_within & ~np.isnan(dates),
-            "the ephemeris has a gap or is damaged at the date": is_within & np.isnan(states[..., 0]),
+            "the ephemeris has a gap or is damaged at the date": is_within
+            & np.isnan(states[..., 0]),
         }
 
     def __eq__(self, other: object) -> bool:

@@ -66,6 +66,8 @@ class Link:
         for s in self.segments:
             low, high = max(s.start, start - J2000), min(s.end, end - J2000)
             if low < high:
-                numbers = np.arange((low - s.first) // s.interval, (high - s.first) / s.interval + 1)
+                numbers = np.arange(
+                    (low - s.first) // s.interval, (high - s.first) / s.interval + 1
+                )
                 parts.append(J2000 + np.clip(s.first + s.interval * numbers, low, high))
         return np.concatenate([[start, end], *parts])

@@ -102,7 +102,9 @@ def _segment(path: str, words: Floats, start: float, end: float, *numbers: int) 
 
 def _masses(comments: str) -> dict[int, float]:
     """As JPL's planetary files list them, in au**3 / day**2. MA8001 and on are not asteroids'."""
-    found = {key: float(text.upper().replace("D", "E")) for key, text in _CONSTANT.findall(comments)}
+    found = {
+        key: float(text.upper().replace("D", "E")) for key, text in _CONSTANT.findall(comments)
+    }
     if not 2.9e-4 < found.get("GMS", 0) < 3e-4:
         return {}
     gm = {SUN: found["GMS"]}

@@ -94,6 +94,9 @@ def _extended(polynomials: list[list[Any]], order: int, terms: int) -> list[Any]
     x = polynomials[0][1]
     for n, own in enumerate(polynomials[: order + 1]):
         for k in range(len(own) - 1, terms - 1):
-            own.append(2 * (x * own[k] + n * polynomials[n - 1][k]) - own[k - 1] if n else
-                       2 * x * own[k] - own[k - 1])
+            own.append(
+                2 * (x * own[k] + n * polynomials[n - 1][k]) - own[k - 1]
+                if n
+                else 2 * x * own[k] - own[k - 1]
+            )
     return polynomials[order]

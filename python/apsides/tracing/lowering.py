@@ -124,7 +124,9 @@ class Programs:
         elif isinstance(node.table, Word):
             source = self.sources.setdefault(node.table.source, len(self.sources))
             which = self._offset(struct.pack("2d", source, node.table.place))
-            self.values.append((Op.word, out, self._slots[node.a], self._new_slot(), self._zero, which))
+            self.values.append(
+                (Op.word, out, self._slots[node.a], self._new_slot(), self._zero, which)
+            )
         elif node.op in ("cell", "lookup"):
             a = last = held = self._slots[node.a]
             if node.op == "cell":

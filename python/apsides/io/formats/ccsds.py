@@ -19,6 +19,7 @@ _VERSION = re.compile(rb"""(?:^[ \t]{0,99}|id ?= ?["'])CCSDS_(OEM|OPM)_VERS""", 
 _LEAF = re.compile(
     r"<(?:\w{1,9}:)?([A-Z_]{1,40})(\s[^<>]{0,200})?>([^<]*)|<(metadata|/?covarianceMatrix)>"
 )
+_XML_COMMENT = re.compile(r"<!--.*?(?:-->|\Z)", re.DOTALL)
 _STATE = ("X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
 _META = {"OBJECT_NAME": "name", "CENTER_NAME": "center", "REF_FRAME": "frame"}
 _META |= {"TIME_SYSTEM": "time_scale", "OBJECT_ID": "OBJECT_ID"}
@@ -55,6 +56,9 @@ def tables(text: Text) -> Iterator[Table]:
     if table.get("GM") and not table.get("gm"):
         meanings["gm"] = "GM", message.units.get("GM", _UNITS["GM"])
     table.known_as(f"CCSDS {found[1].decode()}", meanings)
+    for name in PARAMETERS:  # an extra by such a name may be text
+        if field := table.fields.get(name):
+            table.fields[name] = field._replace(is_told=False)
     needed = {**dict(zip(_STATE, COMPONENTS, strict=True)), "EPOCH": "epoch", **_META}
     for keyword in (*_STATE, "EPOCH", "CENTER_NAME", "TIME_SYSTEM"):
         if needed[keyword] not in table.fields:
@@ -155,7 +159,8 @@ def _keyword_items(block: Block) -> Iterator[_Item]:
 
 def _xml_items(report: Report, block: Block) -> Iterator[_Item]:
     """Only the leaves matter, so no parser is needed, and no entity is ever expanded."""
-    text, line, at = block.data.decode(), 1, 0
+    text = _XML_COMMENT.sub(lambda found: "\n" * found[0].count("\n"), block.data.decode())
+    line, at = 1, 0
     for found in _LEAF.finditer(text):
         line, at = line + text.count("\n", at, found.start()), found.start()
         if found[1]:

@@ -10,9 +10,10 @@ from ..column import NumberColumn, TextColumn
 from ..delimited import headings_of, table_under
 from ..table import Table
 from ..text import Text
-from .in_memory import SETTING_KEYS, take_setting
+from .in_memory import take_setting
 
 _SCALAR = r"""("(?:[^"\\]|\\.)*"|'(?:[^']|'')*'|[^,{}\n]*)"""
+_PAIR = re.compile(rf"(?:^|[{{,\s])(\w{{1,30}}): +{_SCALAR}")
 
 
 def recognises(head: bytes) -> bool:
@@ -30,7 +31,7 @@ def table_of(text: Text) -> Table:
     header, row = "\n".join(comments), len(comments)
     separator = "," if re.search(r"""^delimiter: *['"]?,""", header, re.MULTILINE) else " "
     headings = headings_of(block.line(row), separator)
-    entries = re.split(r"^ {0,2}- ", _section(header, "datatype"), flags=re.MULTILINE)[1:]
+    entries = _entries(_section(header, "datatype"))
     if len(entries) != len(headings) or len(headings) < 2:
         cause = (
             f"the ECSV header describes {len(entries)} columns, and this line has {len(headings)}"
@@ -42,10 +43,11 @@ def table_of(text: Text) -> Table:
     meta = _section(header, "meta")
     times = _time_columns(meta)
     for column, entry in zip(table.columns, entries, strict=True):
-        column.unit = times.get(column.heading) or _value(entry, "unit")
+        own = re.split(r"\n +meta:", entry)[0]
+        column.unit = times.get(column.heading) or _value(own, "unit")
         column.is_text = _value(entry, "datatype") == "string"
     _join_parts(table, times)
-    take_setting(table, {key: _value(meta.partition("__serial")[0], key) for key in SETTING_KEYS})
+    take_setting(table, _flat_keys(meta))
     return table
 
 
@@ -70,13 +72,29 @@ def _join_parts(table: Table, times: dict[str, str]) -> None:
 
 
 def _section(header: str, key: str) -> str:
-    found = re.search(rf"^{key}:(.*(?:\n[- ].*)*)", header, re.MULTILINE)
+    found = re.search(rf"^{key}:(.*(?:\n+[- ].*)*)", header, re.MULTILINE)
     return found[1] if found else ""
+
+
+def _entries(section: str) -> list[str]:
+    """Those of the outermost list, whose dashes are indented as the first is."""
+    first = re.search(r"^ {0,4}- ", section, re.MULTILINE)
+    return re.split(f"^{first[0]}", section, flags=re.MULTILINE)[1:] if first else []
+
+
+def _flat_keys(meta: str) -> dict[str, str]:
+    """Those of the table itself, and not of a mapping within it."""
+    if meta.lstrip().startswith("{"):
+        inner = re.sub(r"\{[^{}]*\}", "", meta.strip()[1:])
+        return {found[1]: found[2].strip(" '\"") for found in _PAIR.finditer(inner)}
+    is_ordered = meta.lstrip().startswith("!!omap")
+    entries = _entries(meta) if is_ordered else re.findall(r"^ {1,2}(\S.*)", meta, re.MULTILINE)
+    return {found[1]: found[2].strip(" '\"") for found in map(_PAIR.match, entries) if found}
 
 
 def _value(entry: str, key: str) -> str:
     """Quoted text is passed over, since a description may hold anything."""
-    for found in re.finditer(rf"(?:^|[{{,\s])(\w{{1,30}}): +{_SCALAR}", entry):
+    for found in _PAIR.finditer(entry):
         if found[1] == key:
             return found[2].strip(" '\"")
     return ""

@@ -29,6 +29,7 @@ _ELEMENTS = {"q": "qr", "e": "ec", "inc": "in", "raan": "om", "argp": "w", "true
 _TIMES = {"jdtdb": "TDB", "jdct": "TDB", "jdtt": "TT", "jdut": "UT"}
 _MARK = re.compile(rb'^[ "]{0,99}\$\$[SE]OE', re.MULTILINE | re.IGNORECASE)
 _HEADER_LINE = re.compile(r"\s*([A-Za-z][A-Za-z -]{1,30}?)\s*:([^{]*)")
+_PADDING = ' \t,;"'  # a spreadsheet fills out every line with separators
 _LABELLED = re.compile(r"\b([A-Za-z]\w{0,9}) ?= *([^\s=]+)(?![^\s])")
 _DATE_LINE = re.compile(r"\s*\S+\s*(?:=|A\.D\.|B\.C\.|$)")
 _ERA = re.compile(r"A\.D\.|B\.C\.")
@@ -49,7 +50,7 @@ def tables(text: Text) -> Iterator[Table]:
     if len(marks) != 2:
         cause = "needs one $$SOE and one $$EOE: it is cut short, or holds several tables"
         raise report.error(cause, block.lines[marks[-1]])
-    header = {m[1].lower(): m[2].strip() for m in map(_HEADER_LINE.match, above) if m}
+    header = {m[1].lower(): m[2].strip(_PADDING) for m in map(_HEADER_LINE.match, above) if m}
     if (units := _UNITS.get(header.get("output units", "")[:4].upper())) is None:
         raise report.error(
             "this is not a table of vectors or elements with its 'Output units' line"
@@ -63,6 +64,8 @@ def tables(text: Text) -> Iterator[Table]:
     for parameter, value in _parameters(above).items():
         table.fields[parameter] = Field(TextColumn.repeated(parameter, value, len(table.lines)))
 
+    if "GEOMETRIC" not in (kind := header.get("output type", "GEOMETRIC")).upper():
+        report.remark(f"the output type is {kind[:60]!r}, and an orbit needs geometric states")
     site = header.get("center-site name", "BODY CENTER")
     table.center = re.sub(r"\(-?\d+\)$", "", header.get("center body name", "")).strip()
     table.gm = _stated_gm(header, *units)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,10 +12,11 @@ from ..._base.dates import as_julian_date
 from ..._base.time_scales import SCALES
 from ..._base.wrappers import astropy_unit, is_a, mask_of
 from ..column import Column, NumberColumn, TextColumn
+from ..headings import spelling_of
 from ..report import Report
 from ..table import Table
 
-SETTING_KEYS = ("center", "frame", "time_scale")
+_SETTING_KEYS = ("center", "frame", "time_scale")
 
 
 def is_table(source: Any) -> bool:
@@ -36,9 +38,12 @@ def table_of(source: Any) -> Table:
 
 
 def take_setting(table: Table, meta: Mapping[str, Any]) -> None:
-    for key in SETTING_KEYS:
-        if isinstance(value := meta.get(key), str):
-            setattr(table, key, value)
+    """Keys are spelled as headings are, or as in FITS. The plainest spelling wins."""
+    for key in sorted(meta, key=_SETTING_KEYS.__contains__):
+        if isinstance(key, str) and isinstance(value := meta[key], str):
+            spelled = spelling_of("time_scale" if key.upper() == "TIMESYS" else key)
+            if spelled and spelled.quantity in _SETTING_KEYS:
+                setattr(table, spelled.quantity, value)
 
 
 def _of_pandas(frame: Any) -> list[Column]:
@@ -92,7 +97,18 @@ def _of_astropy(heading: str, column: Any) -> Column:
     return _of_objects(heading, cells, gaps.tolist(), unit)
 
 
+def _with_scale(time: Any) -> str:
+    """The text of a Time leaves out its scale."""
+    scale = time.scale if time.scale in SCALES else "tt"
+    return f"JD {as_julian_date(time, scale=scale)} {scale.upper()}"
+
+
 def _of_objects(heading: str, cells: list[Any], gaps: list[bool], unit: str) -> Column:
+    first = next((cell for cell, gap in zip(cells, gaps, strict=True) if not gap), None)
+    if isinstance(first, datetime.date):  # Gregorian throughout, unlike the text of a file
+        unit = f"ISO {unit}"
+    elif is_a(first, "astropy.time", "Time"):
+        cells = [_with_scale(c) if is_a(c, "astropy.time", "Time") else c for c in cells]
     texts = (c.decode(errors="replace") if isinstance(c, bytes) else str(c) for c in cells)
     return TextColumn.of(
         heading, ("" if gap else t for t, gap in zip(texts, gaps, strict=True)), unit

@@ -67,6 +67,8 @@ def tables(text: Text) -> Iterator[Table]:
         wanted = f"one kind of elements among {', '.join(_ELEMENTS)}"
         raise text.report.error(f"an OEF file needs {wanted}; got {sorted(kinds)}")
     kind = kinds.pop()
+    if kind != "COM" and not table.get("MJD"):
+        text.report.remark("no record has a line MJD or JD, so the epochs are unknown")
     table.columns = [column for column in table.columns if column.heading != "kind"]
     same = {name: name for name in ("name", "time_scale", *_ELEMENTS[kind], *PARAMETERS)}
     if kind == "EQU":
@@ -110,6 +112,8 @@ def _add(record: dict[str, Any], keyword: str, *cells: str) -> bool:
         record |= {"kind": keyword, **dict(zip(_ELEMENTS[keyword], values, strict=True))}
     elif keyword == "MJD":
         record |= dict(zip(("MJD", "time_scale"), cells or [""], strict=False))
+    elif keyword == "JD" and cells:  # a column of dates may hold such text
+        record |= dict(zip(("MJD", "time_scale"), (f"JD {cells[0]}", *cells[1:]), strict=False))
     elif keyword == "MAG":
         record |= dict(zip("HG", cells, strict=False))
     elif keyword == "NGR" and len(cells) == 2:

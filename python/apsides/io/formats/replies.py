@@ -13,6 +13,7 @@ from ..setting import FRAMES, GAUSS_GM, frame_key
 from ..table import Table, table_of_records, table_of_rows
 from ..text import Text
 from .dialects import about_the_sun
+from .in_memory import take_setting
 from .oef import yarkovsky
 
 _SBDB_FIELDS = ("epoch", "orbit_id", "condition_code", "rms", "data_arc", "moid", "two_body")
@@ -30,6 +31,7 @@ def parts(text: Text) -> Iterator[Table | Text]:
         elif at(first, "orbit", "elements") is not None:
             yield _small_bodies(text.report, batch, first_line)
         elif len(batch) == 1 and (table := _whole_table(text.report, first)):
+            take_setting(table, first)
             yield table
         else:
             yield table_of_records(text.report, batch, first_line)
