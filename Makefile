@@ -26,8 +26,8 @@ test-all:
 	$(TEST_ENV) $(BIN)/python -m pytest --quiet --numprocesses=2 --dist=loadfile $(TESTS)
 
 bench:
-	@$(SET_UP) $(VENV)/has-bench
-	$(BIN)/python -m benchmarks $(ROWS)
+	@$(SET_UP) $(VENV)/has-bench $(VENV)/assist/ready
+	ASSIST_PYTHON=$(VENV)/assist/bin/python $(BIN)/python -m benchmarks $(ROWS)
 
 lint: $(VENV)/has-test $(VENV)/has-lint
 	$(BIN)/ruff check
@@ -60,6 +60,13 @@ $(VENV)/pyvenv.cfg:
 
 $(VENV)/has-%: pyproject.toml $(VENV)/pyvenv.cfg
 	$(PIP) --no-compile $$($(BIN)/python .ci/requirements.py $*)
+	@touch $@
+
+# ASSIST needs an older REBOUND than the other rows, and is built against it.
+$(VENV)/assist/ready: $(VENV)/pyvenv.cfg
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/pip install --quiet 'rebound<5' setuptools wheel numpy
+	$(@D)/bin/pip install --quiet --no-build-isolation assist
 	@touch $@
 
 $(VENV)/has-core: $(CORE) $(VENV)/pyvenv.cfg

@@ -6,7 +6,18 @@ import heyoka
 
 import apsides as ap
 
-from . import forces, integrator, io, kepler, nbody, periodic, precision, scale, twobody
+from . import (
+    forces,
+    integrator,
+    io,
+    kepler,
+    nbody,
+    periodic,
+    precision,
+    scale,
+    solar_system,
+    twobody,
+)
 
 ROWS = {
     **kepler.ROWS,
@@ -16,6 +27,7 @@ ROWS = {
     **periodic.ROWS,
     **nbody.ROWS,
     **io.ROWS,
+    **solar_system.ROWS,
     **scale.ROWS,
     **precision.ROWS,
 }

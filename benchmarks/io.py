@@ -31,18 +31,22 @@ print(f"  {rows:,} rows in {time.process_time() - began:.2f} s, peak {int(peak) 
 """
 
 
-def f1() -> None:
-    values = np.random.default_rng(1).uniform(0, [360, 360, 360, 40, 0.9, 40], (10_000, 6))
+def write_mpcorb(path: Path, most: list[float], nearest: float) -> None:
+    """`most` holds the largest inclination, e and a, and `nearest` is the least a."""
+    values = np.random.default_rng(1).uniform([0] * 5 + [nearest], [360] * 3 + most, (10_000, 6))
     block = "".join(
         f"{n:05d}   15.00  0.15 K2611 {m:9.5f}  {w:9.5f}  {node:9.5f}  {i:9.5f}  {e:9.7f}  "
-        f"0.20000000 {a + 1:11.7f}{'':63}{f'({n}) Generated':<28}20260101\n"
+        f"0.20000000 {a:11.7f}{'':63}{f'({n}) Generated':<28}20260101\n"
         for n, (m, w, node, i, e, a) in enumerate(values)
     )
+    with open(path, "w") as file:
+        file.writelines([block] * (COUNT // len(values)))
+
+
+def f1() -> None:
     print("\nF1  read_orbits of an MPCORB.DAT, by CPU time (target: under 500 MB)", flush=True)
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "MPCORB.DAT"
-        with open(path, "w") as file:
-            file.writelines([block] * (COUNT // len(values)))
+        write_mpcorb(path := Path(folder) / "MPCORB.DAT", [40, 0.9, 41], 1)
         for _ in range(3):
             subprocess.run([sys.executable, "-c", _READ, path], check=True)
 

@@ -4,27 +4,15 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 import apsides as ap
-from apsides.constants import AU, DAY, GM_SUN
+from apsides.constants import AU, DAY
 
-
-def planet(a, e, *degrees):
-    """From rounded mean elements at J2000: good for a survey, not for navigation."""
-    inc, raan, argp, anomaly = np.radians(degrees)
-    return ap.Orbit.from_elements(
-        GM_SUN, a=a * AU, e=e, inc=inc, raan=raan, argp=argp, mean_anomaly=anomaly
-    )
-
-
-earth = planet(1.0, 0.0167, 0, 0, 102.94, 357.53)
-mars = planet(1.52371, 0.0934, 1.85, 49.56, 286.5, 19.39)
-
+planets = ap.Ephemeris("builtin")
 dates = np.arange("2026-08-15", "2027-02-01", dtype="datetime64[D]")
 days = np.arange(120, 451)
-launch = (dates - np.datetime64("2000-01-01T12:00"))[:, None] / np.timedelta64(1, "s")
-start = ap.propagate(earth.state, launch, GM_SUN)
-end = ap.propagate(mars.state, launch + days * DAY, GM_SUN)
-velocity, _ = ap.lambert(start[..., :3], end[..., :3], days * DAY, GM_SUN)
-c3 = ((velocity - start[..., 3:]) ** 2).sum(axis=-1)
+launch = ap.julian_date(dates)[:, None]
+start, end = planets.state("earth", launch), planets.state("mars", launch + days)
+velocity, _ = ap.lambert(start[..., :3], end[..., :3], days, planets.gm("sun"))
+c3 = ((velocity - start[..., 3:]) ** 2).sum(axis=-1) * (AU / DAY) ** 2
 
 row, column = np.unravel_index(np.nanargmin(c3), c3.shape)
 print(f"least C3 = {c3[row, column]:.2f} km^2/s^2: leave on {dates[row]}, fly {days[column]} days")

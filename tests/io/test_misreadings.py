@@ -1,4 +1,4 @@
-"""Tables that could be taken for other orbits: each is read as it is meant, refused or warned of."""
+"""Tables that could be taken for other orbits are read as meant, refused or warned of."""
 
 import datetime
 import io

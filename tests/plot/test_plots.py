@@ -26,6 +26,7 @@ CALLS = {
     "poincare_section": (FLIGHT.events[0],),
     "porkchop": ([0, 1], [1, 2, 3], [[4, 2, 3], [5, np.nan, 6]]),
     "scattering": ([-1, 0, 1], 1, 1),
+    "sky": (ap.Ephemeris("builtin").sky("mars", 2461041.5 + np.arange(300)),),
     "tidal_field": ([3, 4, 0], 1, 1),
     "trajectories": (FLIGHT,),
     "transfer": (ap.hohmann(4, 1, 1),),
@@ -50,7 +51,7 @@ def test_draws_on_the_axes_given(name):
     figure.canvas.draw()
     assert ax.get_xlabel()
     assert ax.get_ylabel()
-    is_space = name not in ("central_potential", "poincare_section", "porkchop")
+    is_space = name not in ("central_potential", "poincare_section", "porkchop", "sky")
     assert ax.get_aspect() == (1 if is_space else "auto")
     assert len(pyplot.get_fignums()) == 1
 

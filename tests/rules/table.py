@@ -38,13 +38,20 @@ EXEMPT = {
     "forces.*": "gives a function to trace; tests/forces checks it on numbers and on the tape",
     "PointMass.*": "the methods of PowerLaw, which has rows",
     "ODE.perturbed": "the method of Model, which the other models' rows run",
+    **dict.fromkeys(
+        ("Ephemeris*", "SolarSystem*", "Sky*", "CloseApproaches*", "julian_date"),
+        "in fixed units and within a span of dates; tests/solar_system holds it to the rules",
+    ),
+    **dict.fromkeys(
+        ("Catalog.sky", "Catalog.close_approaches", "Catalog.transformed"), "as for Ephemeris"
+    ),
     "Catalog.write": "writes a file",
     "Catalog.to_pandas": "copies attributes into an optional library's table",
 }
 # Attributes that describe an object, and are not computed.
 LABELS = {
     *("shape", "state_shape", "parameters", "dim", "pairs", "r_range", "model", "frame"),
-    *("name", "names", "source", "center", "time_scale", "stop_reason"),
+    *("name", "names", "source", "center", "time_scale", "stop_reason", "struck"),
     *("format", "columns", "extra"),
     *("g", "direction", "terminal", "action"),
 }

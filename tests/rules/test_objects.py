@@ -11,7 +11,17 @@ import apsides as ap
 from .checks import same
 from .table import TABLE, S, drag, height
 
+PLANETS = ap.Ephemeris("builtin")
+DATE = 2461041.5
+PASSING = PLANETS.state("earth", [DATE]) + np.array([0.01, 0.001, 0, -0.005, 0, 0])
+ROCK = ap.Catalog(["rock"], [DATE], ap.Orbit.from_state(PASSING, PLANETS.gm("sun")))
 OTHERS = {
+    "Ephemeris": lambda: PLANETS,
+    "SolarSystem": lambda: ap.SolarSystem(PLANETS, nongravitational=["A2"], law="asteroid"),
+    "Sky": lambda: ROCK.sky([DATE, DATE + 1], ephemeris=PLANETS),
+    "one place": lambda: PLANETS.sky("mars", DATE),
+    "CloseApproaches": lambda: ROCK.close_approaches(DATE, DATE + 9, ephemeris=PLANETS),
+    "one approach": lambda: ROCK.close_approaches(DATE, DATE + 9, ephemeris=PLANETS)[0],
     "Event": lambda: ap.Event(height),
     "sphere": lambda: ap.events.sphere([1, 2, 3], 4),
     "plane": lambda: ap.events.plane([1, 2, 3], 4),

@@ -101,7 +101,8 @@ def _grid(ephemeris: Ephemeris, options: argparse.Namespace) -> tuple[Floats, Fl
         stop = start + math.ceil(min(1 / abs(np.subtract(*1 / orbits.period)), _LONGEST_WAIT))
     elif not (stop := float(as_julian_date(options.stop))) > start:
         raise ValueError(f"--to must be after --from; got {options.stop!r}")
-    least, most = options.flight or np.ceil(hohmann(*orbits.a, gm).time * np.array([0.4, 1.8]))
+    usual = hohmann(orbits.a[0], orbits.a[1], gm).time
+    least, most = options.flight or np.ceil(usual * np.array([0.4, 1.8]))
     if not 0 < least < most:
         raise ValueError(f"--flight must be two rising, positive numbers; got {least:g} {most:g}")
     _require_span(ephemeris, stop + most)

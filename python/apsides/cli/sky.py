@@ -85,13 +85,13 @@ def run(options: argparse.Namespace) -> None:
 
 def _dates(options: argparse.Namespace) -> Floats:
     """In UTC."""
-    first = as_julian_date(options.at, scale="utc")
-    days = as_julian_date(options.until, scale="utc") - first if options.until else 0.0
+    first = float(as_julian_date(options.at, scale="utc"))
+    days = float(as_julian_date(options.until, scale="utc")) - first if options.until else 0.0
     if days < 0:
         raise ValueError(f"--until must not be before --at; got {options.until!r}")
     steps = days / positive("--step", options.step) + 1e-6
     require_memory("the dates", 400 * steps)
-    return first + options.step * np.arange(math.floor(steps) + 1.0)
+    return first + float(options.step) * np.arange(math.floor(steps) + 1.0)
 
 
 def _observer(text: str) -> Any:

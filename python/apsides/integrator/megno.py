@@ -41,7 +41,7 @@ def megno(
     executor: Executor | None = None,
     t0: ArrayLike = 0,
 ) -> Any:
-    """The mean MEGNO of each state (..., *model.state_shape), followed from `t0` to another time `t`.
+    """The mean MEGNO of each state (..., *model.state_shape), from `t0` to another time `t`.
 
     It tends to 2 for quasi-periodic motion and 0 for a harmonic oscillation. For chaos it grows as
     the Lyapunov exponent times t / 2. The options are those of `integrate`, and a trajectory that

@@ -135,7 +135,7 @@ class Model(Frozen, ABC):
         return None
 
     def _own_method(self) -> _core.Program | None:
-        """An integrator of the model's own, for a run with no events, derivatives or dense output."""
+        """The model's own integrator, for a run with no events, derivatives or dense output."""
         return None
 
     def _inputs(self, parameters: int) -> Inputs:
@@ -200,7 +200,7 @@ class Perturbed(Model):
 def screened(
     surroundings: Surroundings, shape: Shape, state: Floats, t0: Floats, t: Floats, args: Floats
 ) -> tuple[Floats, Any]:
-    """`Surroundings.screen` for arrays that broadcast to `shape`, and with results of that shape."""
+    """`Surroundings.screen` for arrays that broadcast to `shape`, with results of that shape."""
     count = math.prod(shape)
     state, args = (
         np.broadcast_to(a, (*shape, a.shape[-1])).reshape(count, a.shape[-1]) for a in (state, args)

@@ -183,9 +183,10 @@ class Catalog(FrozenArray):
 
         >>> orbit = ap.Orbit.from_elements(2.9591e-4, a=[2.7], e=0.1)
         >>> catalog, planets = ap.Catalog(["A"], [2461041.5], orbit), ap.Ephemeris("builtin")
-        >>> moved = catalog.states_at("2027-01-01", ephemeris=planets) - catalog.states_at("2027-01-01")
+        >>> date = "2027-01-01"
+        >>> moved = catalog.states_at(date, ephemeris=planets) - catalog.states_at(date)
         >>> print(round(np.linalg.norm(moved[0, :3]) * ap.constants.AU, -3))
-        100000.0
+        67000.0
         """
         if ephemeris is None:
             return np.array(self.orbit_at(date).state)
@@ -213,7 +214,7 @@ class Catalog(FrozenArray):
         >>> orbit = ap.Orbit.from_elements(2.9591e-4, a=[2.7], e=0.1)
         >>> catalog = ap.Catalog(["A"], [2461041.5], orbit)
         >>> catalog.sky("2026-03-01T04:00", ephemeris=ap.Ephemeris("builtin"))[0]
-        <Sky 'A'>
+        <Sky 'A': ra 5.45582, dec +2.36079 degrees, 3.29297 au away>
         """
         return _checked(ephemeris)._sky_of(self, date, observer, scale, executor, progress)
 
@@ -237,7 +238,7 @@ class Catalog(FrozenArray):
         >>> state = planets.state("earth", [2461041.5]) + [0.01, 0.001, 0, -0.005, 0, 0]
         >>> catalog = ap.Catalog(["A"], [2461041.5], ap.Orbit.from_state(state, planets.gm("sun")))
         >>> catalog.close_approaches("2026-01-01", "2026-02-01", ephemeris=planets)[0]
-        <CloseApproaches>
+        <CloseApproaches: 'A' is 144,236 km from the centre of earth at 2026-01-02T23:47:59 TDB>
         """
         return _checked(ephemeris)._approaches_of(
             self, start, stop, body, within, executor, progress
@@ -273,12 +274,13 @@ class Catalog(FrozenArray):
 
     def _centres(self) -> tuple[list[str], Any]:
         """The names of the centres, and each row's place among them."""
-        heading, rows = self.columns.get("center", ("center",))[0], 0
-        labels = [self.center]
-        if self.center == OWN_CENTRES and heading in self.extra:
-            distinct, places = np.unique(self.extra[heading], return_inverse=True)
-            labels, rows = distinct.tolist(), places.reshape(self.shape)
-        return [center_key(str(label)) or str(label) for label in labels], rows
+        heading = self.columns.get("center", ("center",))[0]
+        is_mixed = self.center == OWN_CENTRES and heading in self.extra
+        labels, rows = np.unique(
+            self.extra[heading] if is_mixed else self.center, return_inverse=True
+        )
+        keys = [center_key(str(label)) or str(label) for label in labels]
+        return keys, rows.reshape(self.shape) if is_mixed else 0
 
     def _known_frame(self) -> str:
         if self._frame is None:

@@ -57,7 +57,7 @@ _STEMS = {
     for rank, key in enumerate(words.split()[1:])
 } | dict.fromkeys(("omega", "\N{GREEK SMALL LETTER OMEGA}"), ("omega", 0))
 _LONGEST_STEM = max(map(len, _STEMS))
-# Marks that make a symbol another: a bar or a tilde, and the dot of a rate, a root or a body's sign.
+# Marks that make a symbol another: a bar, a tilde, the dot of a rate, a root or a body's sign.
 _BARS = re.compile("[~\xaf\u02dc\u203e\u0303-\u0305\u0342]")
 _OTHER_MARKS = re.compile("[\u0307\u0308\u221a\u221b\u2295\u2299\u2605\u2609\u22c6]")
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 
 import numpy as np
 
@@ -28,7 +29,7 @@ def remark_on_unread(given: Quantities, told: Choices, center: str, frame: str, 
     for column in table.columns:
         if column not in given.taken and (what := _doubt(given, told, column, center)):
             table.report.remark(f"{column.heading[:40]!r} {what}")
-    settled = {
+    settled: dict[str, tuple[Callable[[str], str | None], str]] = {
         "center": (setting.center_key, center),
         "frame": (setting.frame_key, frame),
         "time_scale": (setting.scale_key, scale),

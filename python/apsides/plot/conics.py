@@ -168,7 +168,7 @@ def _draw_planets(ax: Axes, planets: Orbit, columns: list[int], view: float, sam
     paths = _arcs(planets[shown], math.inf, samples)[..., columns]
     draw_paths(ax, paths, colors=_GREY, linewidth=0.8, zorder=2.5)
     places = planets.state[shown][:, columns]
-    ax.scatter(*places.T, s=22, color="white", edgecolors=_GREY, zorder=4)
+    ax.scatter(places[:, 0], places[:, 1], s=22, color="white", edgecolors=_GREY, zorder=4)
     for planet, (x, y) in zip(shown, places, strict=True):
         if planets.a[planet] > view / 6 and max(abs(x), abs(y)) < 1.3 * view:
             write_beside(ax, _PLANETS[planet], x, y, left=x < 0)

@@ -47,7 +47,7 @@ class CloseApproaches(FrozenArray):
     """Whether it strikes the body. Its date, distance and speed are then those at the surface."""
 
     def to_pandas(self) -> pandas.DataFrame:
-        """The table that `apsides approaches` writes, whose headings give the units. It needs pandas."""
+        """As `apsides approaches` writes it, with units in the headings. It needs pandas."""
         import pandas
 
         return pandas.DataFrame({name: np.ravel(each) for name, each in self._columns().items()})

@@ -84,4 +84,4 @@ def radius_of(number: int, gm: float) -> float:
     """In au. An asteroid is taken as a ball of rock."""
     known = getattr(constants, f"RADIUS_{name_of(number).upper()}", None)
     mass = gm * constants.AU**3 / constants.DAY**2 / constants.G
-    return (known or (3 * mass / (4 * math.pi * _DENSITY)) ** (1 / 3)) / constants.AU
+    return float(known or (3 * mass / (4 * math.pi * _DENSITY)) ** (1 / 3)) / constants.AU

@@ -22,7 +22,7 @@ class Ephemeris(Planets):
 
     "builtin"
         ERFA's series for the years 1000 to 3000. It needs no file, and has no Pluto. From 1900 to
-        2100 the Earth is within 12 km of DE440, the Moon 35 km, and the planets 2 arcminutes as
+        2100 the Earth is within 13 km of DE440, the Moon 26 km, and the planets 90 arcseconds as
         the Sun sees them.
     "de440"
         JPL's planets for 1550 to 2650, from the extra apsides[planets].
@@ -32,11 +32,11 @@ class Ephemeris(Planets):
         An SPK file of type 2 or 3. It is mapped into memory, so leave it unchanged while in use.
 
     Where sources overlap, the later one counts. `gm` maps bodies to masses in au**3 / day**2, in
-    place of the files' own. Nothing is downloaded. A pickle holds the sources' names, not their data.
+    place of the files' own. Nothing is downloaded. A pickle holds only the sources' names.
 
     >>> eph = ap.Ephemeris("builtin")
     >>> print(eph.state("mars", "2027-02-19")[:3].round(2))
-    [-1.44  0.84  0.05]
+    [-1.44  0.83  0.05]
     """
 
     def sky(self, body: Any, date: Any, observer: Any = "500", *, scale: str = "utc") -> sky.Sky:

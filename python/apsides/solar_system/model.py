@@ -34,8 +34,9 @@ class SolarSystem(Model):
 
     >>> model = ap.SolarSystem(ap.Ephemeris("builtin"))
     >>> t0 = ap.julian_date("2026-01-01")
-    >>> print(ap.integrate(model, [2, 0, 0, 0, 0.013, 0.001], t0 + 365, t0=t0).final_state[:2].round(3))
-    [-0.889  2.195]
+    >>> sol = ap.integrate(model, [2, 0, 0, 0, 0.013, 0.001], t0 + 365, t0=t0)
+    >>> print(sol.final_state[:2].round(3))
+    [-1.076  2.204]
     """
 
     ephemeris: Any

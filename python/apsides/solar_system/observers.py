@@ -75,7 +75,9 @@ def _place(planets: Planets, observer: Any) -> tuple[int, Floats]:
     library = planets._library
     if is_a(observer, "astropy.coordinates", "EarthLocation"):
         site = np.stack([axis.to_value("m") for axis in observer.geocentric], axis=-1)
-    elif (isinstance(observer, str) and not _CODE.fullmatch(observer.strip().upper())) or isinstance(observer, numbers.Integral):
+    elif (
+        isinstance(observer, str) and not _CODE.fullmatch(observer.strip().upper())
+    ) or isinstance(observer, numbers.Integral):
         return _body(planets, observer), np.zeros(3)
     elif isinstance(observer, SEQUENCES) and len(observer) == 3 and not _has_text(observer[0]):
         site = _geodetic(*observer)

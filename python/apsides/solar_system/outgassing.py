@@ -50,9 +50,10 @@ def parameters_of(names: Any, extra: Mapping[str, Any]) -> Floats | None:
             unsure.append((name, defaults[place, 4] == 0))
     if unsure:
         warn(
-            f"{len(unsure)} rows have A1, A2 or A3 with no g(r), and no name that tells a comet from "
-            f"an asteroid. The first, {unsure[0][0]!r}, is taken by its push to be "
-            f"{'an asteroid' if unsure[0][1] else 'a comet'}; columns ALN, NK, NM, NN and R0 settle it"
+            f"{len(unsure)} rows have A1, A2 or A3 with no g(r), and no name that tells a comet "
+            f"from an asteroid. The first, {unsure[0][0]!r}, is taken by its push to be "
+            f"{'an asteroid' if unsure[0][1] else 'a comet'}; "
+            "columns ALN, NK, NM, NN and R0 settle it"
         )
     values = np.zeros((len(is_pushed), len(NAMES)))
     values[rows] = np.where(np.isnan(own), defaults, own)

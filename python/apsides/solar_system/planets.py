@@ -90,7 +90,7 @@ class Planets(Frozen):
         A planet with moons is its system's barycentre, unless a file has the planet itself; the
         Earth is always itself. An array of bodies broadcasts against `date`.
 
-        `date` is in TDB, unless it carries a scale. It may be traced. Outside the span it gives NaN.
+        `date` is in TDB, unless it carries a scale, and may be traced. Beyond `span` it gives NaN.
 
         >>> moon = ap.Ephemeris("builtin").state("moon", "2026-01-01", center="earth")
         >>> print(round(np.linalg.norm(moon[:3]) * ap.constants.AU, -2))

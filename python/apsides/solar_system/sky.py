@@ -28,17 +28,17 @@ if TYPE_CHECKING:
     import pandas
 
 # In the order of `sky_place` in sky.hpp, and then the magnitude.
-_FIELDS = ("ra", "dec", "ra_rate", "dec_rate", "distance", "sun_distance", "phase", "elongation")
-_FIELDS += ("altitude", "magnitude")
+_FIELDS = ["ra", "dec", "ra_rate", "dec_rate", "distance", "sun_distance", "phase", "elongation"]
+_FIELDS += ["altitude", "magnitude"]
 _AT_THE_OBSERVER = "the body is at the observer"
 _USUAL_SLOPE = 0.15  # the MPC's G where none is measured
 
 
 class Sky(FrozenArray):
-    """What `Catalog.sky` and `Ephemeris.sky` give, in radians, au and days. It indexes like an array.
+    """What `Catalog.sky` and `Ephemeris.sky` give, in radians, au and days.
 
     Places are astrometric, as a star catalog's are: in the ICRF, with the light's travel time but
-    no aberration, bending or refraction.
+    no aberration, bending or refraction. It indexes like an array.
     """
 
     names: Any
@@ -138,7 +138,7 @@ def of_body(planets: Planets, body: Any, seen: Observer) -> Sky:
         if cause not in causes
     }
     warn_of_faults("sky", faults_where(causes), shape)
-    names = np.reshape([library.name(number) for number in numbers.flat], numbers.shape)
+    names = np.reshape([library.name(int(number)) for number in numbers.flat], numbers.shape)
     return _sky(shape, names, seen.date, np.array([*columns, np.full(shape, np.nan)]))
 
 

@@ -88,7 +88,7 @@ class Starts:
         executor: Executor | None,
         progress: ProgressOption,
     ) -> Generator[tuple[slice, Any], None, None]:
-        """Each block of rows, with fly(perturbers, state, date, parameters, *more(rows), on_poll)."""
+        """Blocks of rows, with fly(perturbers, state, date, parameters, *more(rows), on_poll)."""
         total, size = len(self.date), max(BLOCK // max(results_a_row, 1), 2)
         size = size if executor is None else min(size, chunk_size(total))
         blocks = [slice(first, min(first + size, total)) for first in range(0, total, size)]

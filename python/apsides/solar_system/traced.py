@@ -28,8 +28,8 @@ class _Cells:
         span = self.library.span(self.links)
         knots = np.unique(np.concatenate([self.library.links[n].knots(*span) for n in self.links]))
         if self.inner:
-            return np.r_[np.nan, (knots[1:] + knots[:-1]) / 2, np.nan, np.nan].tobytes()
-        return np.r_[knots[:-1], np.nextafter(knots[-1], np.inf)].tobytes()
+            return bytes(np.r_[np.nan, (knots[1:] + knots[:-1]) / 2, np.nan, np.nan])
+        return bytes(np.r_[knots[:-1], np.nextafter(knots[-1], np.inf)])
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 // Everything that acts on a small body but the Sun's Newtonian pull, at the nodes of a step.
 //
-// python/apsides/solar_system/forces.py has the same formulas, for the tape.
+// python/apsides/solar_system/perturbers.py has the same formulas, for the tape.
 #pragma once
 
 #include <span>
