@@ -9,7 +9,7 @@ export OPENBLAS_NUM_THREADS = 1
 # Packages install uncompiled, so each child process of the tests would compile them again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-all bench lint sanitize fuzz dist clean
+.PHONY: run test test-all test-large bench lint sanitize fuzz dist clean
 
 run:
 	@$(SET_UP) $(VENV)/has-plot
@@ -19,11 +19,13 @@ test:
 	@$(SET_UP) $(VENV)/has-test
 	$(TEST_ENV) $(BIN)/python -m pytest --quiet --numprocesses=2 --dist=loadfile $(TESTS)
 
-# The same tests, with the large extras installed, so that none is skipped for want of one.
-test-all:
+test-all: test test-large
+
+# The tests that need a large extra.
+test-large:
 	@$(SET_UP) $(VENV)/has-test
 	@$(SET_UP) $(VENV)/has-asteroids
-	$(TEST_ENV) $(BIN)/python -m pytest --quiet --numprocesses=2 --dist=loadfile $(TESTS)
+	$(TEST_ENV) $(BIN)/python -m pytest --quiet -m large
 
 bench:
 	@$(SET_UP) $(VENV)/has-bench $(VENV)/assist/ready

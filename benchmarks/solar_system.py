@@ -44,7 +44,7 @@ print(f"  {len(catalog):,} rows in {seconds:.1f} s, peak {int(peak) / 1e3:.0f} M
 @contextlib.contextmanager
 def _assist() -> Iterator[Callable[..., Any]]:
     script = Path(__file__).with_name("assist_runs.py")
-    command = [os.environ.get("ASSIST_PYTHON", sys.executable), "-I", script, de440, de441_n16]
+    command = [os.environ.get("ASSIST_PYTHON", sys.executable), "-I", str(script), de440, de441_n16]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
 
         def fly(states: Any, *settings: Any) -> Any:

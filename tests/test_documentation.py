@@ -13,6 +13,8 @@ from matplotlib import pyplot
 
 import apsides as ap
 
+from .io.samples import ASTEROIDS
+
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 MODULES = [module.name for module in pkgutil.walk_packages(ap.__path__, "apsides.")]
@@ -47,6 +49,7 @@ def test_docstrings_of_ufuncs(name):
 def test_pages(page):
     text = page.read_text(encoding="utf-8")
     namespace = {"ap": ap, "np": np}
+    Path("MPCORB.DAT").write_text(ASTEROIDS)
     for script in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
         exec(script, namespace)
     sessions = "\n".join(re.findall(r"```pycon\n(.*?)```", text, re.DOTALL))
