@@ -1,0 +1,68 @@
+"""Real asteroids and comets, against where JPL puts them."""
+
+import erfa
+import numpy as np
+import pandas as pd
+import pytest
+
+import apsides as ap
+
+from .support import KM, PLANETS, T0, catalog_of, metres
+
+
+@pytest.fixture(scope="module")
+def everything():
+    return ap.Ephemeris("de440", "sb441-n16")
+
+
+@pytest.fixture
+def starts(data):
+    with pytest.warns(ap.ApsidesWarning, match="each row keeps its own"):
+        return ap.read_orbits(data / "small_bodies" / "starts.csv", frame="icrf")
+
+
+def rows_for(starts, names):
+    return starts[[starts.names.tolist().index(name) for name in names]]
+
+
+@pytest.mark.large
+@pytest.mark.parametrize("center", ["sun", "ssb"])
+def test_positions(data, starts, everything, center, simd_target):
+    table = pd.read_csv(data / "small_bodies" / "positions.csv")
+    table = table[table.center == center]
+    rows = rows_for(starts, table.name).transformed(center=center, ephemeris=everything)
+    states = rows.states_at(table.jd_tdb, ephemeris=everything)
+    assert len(table)
+    assert (metres(states[:, :3], table[["x", "y", "z"]].to_numpy()) < table.allowed_m).all()
+
+
+@pytest.mark.large
+def test_places_in_the_sky(data, starts, everything):
+    table = pd.read_csv(data / "small_bodies" / "sky.csv", dtype={"code": str})
+    sky = rows_for(starts, table.name).sky(table.mjd + 2400000.5, table.code, ephemeris=everything)
+    apart = erfa.seps(sky.ra, sky.dec, *np.radians([table.ra_deg, table.dec_deg]))
+    assert (np.degrees(apart) * 3.6e6 < table.allowed_mas).all()
+    assert np.abs(sky.distance - table.delta_au).max() < 0.4 * KM
+
+
+@pytest.mark.large
+@pytest.mark.parametrize("error", [0, 1e-7])
+def test_an_asteroid_of_the_ephemeris_is_known_by_its_state(everything, error):
+    bodies = everything.bodies[-16:]
+    catalog = catalog_of(everything.state(bodies, T0) * (1 + error))
+    ends = catalog.states_at(T0 + 365, ephemeris=everything)
+    # JPL flew them with hundreds of further asteroids.
+    assert metres(ends, everything.state(bodies, T0 + 365)).max() < 400 + 4e12 * error
+
+
+def test_2008_tc3_strikes_the_earth(starts):
+    (found,) = starts["2008 TC3"].close_approaches("2008-10-01", "2009-01-01", ephemeris=PLANETS)
+    assert found.impact
+    assert found.date == pytest.approx(ap.julian_date("2008-10-07T02:46"), abs=1 / 1440)
+
+
+def test_apophis_passes(starts):
+    (found,) = starts["Apophis"].close_approaches("2029-01-01", "2030-01-01", ephemeris=PLANETS)
+    assert not found.impact
+    assert found.distance / KM == pytest.approx(38_011, abs=5)
+    assert found.date == pytest.approx(ap.julian_date("2029-04-13T21:45"), abs=1 / 1440)
