@@ -42,9 +42,9 @@ def test_sky(run, tmp_path):
 
 
 def test_approaches_are_in_order_of_date(run):
-    table = run("approaches rocks.dat --from 2026-01-01 --to 2031-01-01 --body mars --within 2")
+    table = run("approaches rocks.dat --from 2026-01-01 --to 2046-01-01 --body mars --within 2")
     found = ap.read_orbits("rocks.dat").close_approaches(
-        "2026-01-01", "2031-01-01", "mars", within=2, ephemeris=PLANETS
+        "2026-01-01", "2046-01-01", "mars", within=2, ephemeris=PLANETS
     )
     assert len(table) > 1
     assert_allclose(table["jd_tdb"], np.sort(found.date), rtol=1e-15)

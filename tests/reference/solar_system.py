@@ -83,7 +83,7 @@ def flown(state, date, days, relativistic=(SUN,), push=None):
     def rates(t, y):
         return np.r_[y[3:], acceleration(date, t, y, relativistic, push)]
 
-    return solve_ivp(rates, (0, days), state, "DOP853", rtol=3e-14, atol=1e-16).y[:, -1]
+    return solve_ivp(rates, (0, days), state, "DOP853", rtol=3e-14, atol=3e-15).y[:, -1]
 
 
 def seen(body_at, observer, date):

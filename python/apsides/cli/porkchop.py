@@ -76,7 +76,7 @@ def run(options: argparse.Namespace) -> None:
         {k: np.broadcast_to(v, launch.shape).ravel()[rows] for k, v in columns.items()}, options
     )
     if picture is not None:
-        ceiling = min(np.nanmedian(launch**2), 3 * np.nanmin(launch**2) + 10)
+        ceiling = 5 * math.ceil(min(np.nanmedian(launch**2), 3 * np.nanmin(launch**2) + 10) / 5)
         names = {"label": "launch C3 (km²/s²)", "time_unit": "days"}
         plot.porkchop(
             as_datetime(dates), days, launch**2, ceiling=ceiling, ax=picture.axes, **names
