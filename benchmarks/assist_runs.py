@@ -22,6 +22,7 @@ def fly(
     epsilon: float | None,
     batch: int,
     push: dict[str, float],
+    shortest: float = 0.0,
 ) -> list[list[float]]:
     """States are barycentric, in the ICRF. `push` has JPL's names, and is the same for all."""
     ends = []
@@ -29,6 +30,7 @@ def fly(
         simulation = rebound.Simulation()
         extras = assist.Extras(simulation, ephemeris)
         simulation.t = start - J2000
+        simulation.ri_ias15.min_dt = shortest
         if epsilon is not None:
             simulation.ri_ias15.epsilon = epsilon
         for x, y, z, vx, vy, vz in states[first : first + batch]:

@@ -165,7 +165,9 @@ def e5() -> None:
                 t = float(place["jd_tdb"])
                 ends = [ap.integrate(m, state, t, t0=t0, args=args).final_state for m in models]
                 if not start["name"].startswith(_PERTURBERS):
-                    ends.append(fly(state[None], t0, t, None, 1, push)[0])
+                    # With no floor on its step, ASSIST does not get past the Earth.
+                    floor = 1e-3 if "Apophis" in start["name"] else 0.0
+                    ends.append(fly(state[None], t0, t, None, 1, push, floor)[0])
                 errors.append(np.linalg.norm(np.array(ends)[:, :3] - barycentric(place, 3), axis=1))
                 days = max(days, abs(t - t0))
             if errors:
