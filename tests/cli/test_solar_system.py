@@ -70,3 +70,13 @@ def test_a_mistake_is_one_line(run, capsys, command, cause):
     assert main(command.split()) != 0
     (line,) = capsys.readouterr().err.splitlines()
     assert cause in line
+
+
+def test_a_propagated_table_keeps_its_pushes(run, tmp_path):
+    (tmp_path / "gas.csv").write_text(
+        "name,epoch,q,e,i,om,w,ma,A1\n1P,2461041.5,1,0.6,9,8,7,6,1e-8"
+    )
+    to = "--frame ecliptic --ephemeris de440 --to"
+    assert main(f"propagate gas.csv {to} 2461100.5 -o half.csv".split()) == 0
+    ends = [run(f"propagate {name}.csv {to} 2462000.5")["x"] for name in ("gas", "half")]
+    assert_allclose(*ends, rtol=1e-12)

@@ -66,3 +66,25 @@ def test_apophis_passes(starts):
     assert not found.impact
     assert found.distance / KM == pytest.approx(38_011, abs=5)
     assert found.date == pytest.approx(ap.julian_date("2029-04-13T21:45"), abs=1 / 1440)
+
+
+@pytest.mark.large
+@pytest.mark.parametrize("center", ["ceres", "sun"])
+@pytest.mark.parametrize(("km", "e"), [(505, 0.8), (50_000, 0)])
+def test_a_satellite_is_not_taken_for_its_asteroid(everything, center, km, e):
+    orbit = ap.Orbit.from_elements(everything.gm("ceres"), q=km * KM, e=e, true_anomaly=np.pi)
+    first, last = everything.state("ceres", [T0, T0 + 5], center=center)
+    sol = ap.integrate(
+        ap.SolarSystem(everything, center=center), first + orbit.state, T0 + 5, t0=T0
+    )
+    assert metres(sol.final_state - last, orbit.propagate(5).state) < km
+
+
+@pytest.mark.large
+@pytest.mark.parametrize("tol", [None, 1e-12, 1e-6])
+def test_no_row_passes_through_an_asteroid(everything, tol):
+    model, bodies = ap.SolarSystem(everything), everything.bodies[-16:]
+    near = everything.state(bodies, T0) + np.array([3000, 0, 0, -60 * 86_400, 0, 0]) * KM
+    starts = ap.integrate(model, near, T0 - 100, t0=T0).final_state
+    with pytest.warns(ap.ApsidesWarning, match="struck"):
+        assert tuple(ap.integrate(model, starts, T0 + 9, t0=T0 - 100, tol=tol).struck) == bodies

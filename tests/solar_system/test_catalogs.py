@@ -138,3 +138,27 @@ def test_an_impact_is_listed():
     found = catalog_of([BELT, FALLING]).close_approaches(T0, T0 + 9, ephemeris=PLANETS)
     assert (found.index.tolist(), found.impact.tolist()) == ([1], [True])
     assert found.to_pandas()["distance_km"][0] == pytest.approx(6378.137, abs=0.01)
+
+
+def test_rows_in_different_frames_can_be_put_in_one():
+    with pytest.warns(ap.ApsidesWarning):
+        catalog = table("a,ecliptic", "b,icrf", columns="frame")
+    with pytest.raises(ValueError, match="transformed"):
+        catalog.states_at(T0, ephemeris=PLANETS)
+    expected = [catalog_of(BELT).transformed(frame="icrf").orbit.state[0], BELT]
+    assert_same_bits(catalog.transformed(frame="icrf").orbit.state, expected)
+
+
+@pytest.mark.parametrize(
+    ("columns", "cells"), [("a2", "1e-9"), ("A_2", "1e-9"), ("A1,dt", "1e-9,30")]
+)
+def test_a_misspelt_parameter_is_warned_of(columns, cells):
+    with one_warning("may be the non-gravitational"):
+        table(f"1P/Halley,{cells}", columns=columns)
+
+
+def test_a_parameter_out_of_range_is_a_bad_row():
+    catalog = table("1P/Halley,1e-9,0", "2P/Encke,1e-9,2", columns="A2,R0", frame="ecliptic")
+    with pytest.warns(ap.ApsidesWarning):
+        states = catalog.states_at(T0 + 9, ephemeris=PLANETS)
+    assert np.isnan(states[:, 0]).tolist() == [True, False]

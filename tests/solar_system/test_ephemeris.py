@@ -16,24 +16,36 @@ import apsides as ap
 
 from ..reference import solar_system as reference
 from ..support import assert_same_bits, one_warning
-from .support import KM, PLANETS, T0
+from .support import BELT, KM, PLANETS, T0, catalog_of, metres
 
 BARYCENTRIC = {"center": "ssb", "frame": "icrf"}
 BODY, DAYS, RECORDS = 1000, 4, 6
 
 
-def spk_bytes(terms, kind=2, frame=1, order="<"):
-    """One segment about the Sun that starts at J2000. `terms` is (records, 3 or 6, degree + 1)."""
+def spk_bytes(terms, kind=2, frame=1, order="<", body=BODY, center=10, day=0):
+    """One segment that starts on `day` of J2000. `terms` is (records, 3 or 6, degree + 1)."""
     length, count = DAYS * 86_400.0, len(terms)
-    heads = [(np.arange(count) + 0.5) * length, np.full(count, length / 2)]
+    start = day * 86_400.0
+    heads = [start + (np.arange(count) + 0.5) * length, np.full(count, length / 2)]
     records = np.column_stack([*heads, terms.reshape(count, -1)])
-    words = np.r_[records.ravel(), 0, length, records.shape[1], count]
+    words = np.r_[records.ravel(), start, length, records.shape[1], count]
     first, last = 3 * 128 + 1, 3 * 128 + len(words)
     head = struct.pack(f"{order}8s2i60s3i", b"DAF/SPK ", 2, 6, b"test", 2, 2, last + 1)
     head += b"LTL-IEEE" if order == "<" else b"BIG-IEEE"
     head = head.ljust(699, b"\0") + b"FTPSTR:\r:\n:\r\n:\r\0:\x81:\x10\xce:ENDFTP"
     summary = struct.pack(
-        f"{order}5d6i", 0, 0, 1, 0, count * length, BODY, 10, frame, kind, first, last
+        f"{order}5d6i",
+        0,
+        0,
+        1,
+        start,
+        start + count * length,
+        body,
+        center,
+        frame,
+        kind,
+        first,
+        last,
     )
     blocks = b"".join(block.ljust(1024, b"\0") for block in (head, summary, b"name"))
     return blocks + words.astype(f"{order}f8").tobytes()
@@ -184,3 +196,42 @@ def test_a_traced_date_gives_the_same_states():
     start, end = PLANETS.state("moon", [T0, T0 + 50], center="earth")[:, :3]
     sol = ap.integrate(ap.ODE(follows, 3), start, T0 + 50, t0=T0)
     assert_allclose(sol.final_state, end, rtol=0, atol=1e-15)
+
+
+def resting(path, km=(6e8, 0, 0), **options):
+    """A file of one body that stands still."""
+    path.write_bytes(spk_bytes(np.tile(np.array(km, float)[:, None], (RECORDS, 1, 1)), **options))
+    return path
+
+
+def test_a_later_source_replaces_a_body_about_another_centre():
+    assert_same_bits(ap.Ephemeris("builtin", "de440").state("moon", T0), PLANETS.state("moon", T0))
+
+
+def test_each_body_with_a_mass_pulls_once(tmp_path):
+    files = [resting(tmp_path / f"{n}.bsp", body=n) for n in (2_000_001, 20_000_001, BODY, -5)]
+    ephemeris = ap.Ephemeris("de440", *files, gm={BODY: 1e-8})
+    assert ap.SolarSystem(ephemeris).perturbers[10:] == ("pluto", str(BODY), "ceres")
+    assert_same_bits(*ephemeris.state([2_000_001, 20_000_001], 2451546.0))
+
+
+def test_a_gap_is_no_close_approach_and_no_silent_nan(tmp_path):
+    ephemeris = ap.Ephemeris("de440", *(resting(tmp_path / f"{n}.bsp", day=n) for n in (0, 50)))
+    catalog = catalog_of(BELT, 2451546.0)
+    with pytest.raises(ValueError, match="gap"):
+        catalog.close_approaches(2451546, 2451600, BODY, within=9, ephemeris=ephemeris)
+    with one_warning("gap"):
+        assert np.isnan(catalog.sky(2451580, BODY, ephemeris=ephemeris).ra)
+
+
+def test_plutos_surface_is_about_pluto_itself(tmp_path):
+    ephemeris = ap.Ephemeris("de440", resting(tmp_path / "p.bsp", (0, 2136, 0), body=999, center=9))
+    offsets = np.array([[-1e5, y, 0, 14 * 86_400, 0, 0] for y in (0, -2500)]) * KM
+    starts = ephemeris.state("pluto", 2451550, frame="icrf") + offsets
+    catalog = catalog_of(starts, 2451550, frame="ICRF")
+    found = catalog.close_approaches(2451550, 2451551, "pluto", ephemeris=ephemeris)
+    assert found.impact.tolist() == [True, False]
+
+
+def test_now_is_one_instant_in_any_scale():
+    assert metres(PLANETS.state("earth", "now"), PLANETS.state("earth", Time.now())) < 3e5

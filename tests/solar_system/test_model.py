@@ -160,3 +160,21 @@ def test_a_low_satellite_precesses_by_j2():
 def test_bad_options_are_named(options, cause):
     with pytest.raises(ValueError, match=cause):
         ap.SolarSystem(PLANETS, **options)
+
+
+def test_the_earth_takes_the_moon_along():
+    start = PLANETS.state("earth", T0)
+    assert metres(fly(MODEL, start, 3650).final_state, PLANETS.state("earth", T0 + 3650)) < 1e4
+    assert (
+        metres(*(fly(MODEL, start, 60, dense=dense).final_state for dense in (False, True))) < 0.01
+    )
+
+
+def test_a_mass_may_be_replaced_by_any_of_its_names():
+    def end(gm):
+        return fly(ap.SolarSystem(ap.Ephemeris("de440", gm=gm)), BELT, 99).final_state
+
+    for body in ("venus", 299, "venus barycenter"):
+        assert_same_bits(end({body: 0}), end({2: 0}))
+    assert_same_bits(end({"earth barycenter": 0}), end({"earth": 0, "moon": 0}))
+    assert metres(end({2: 0}), end({})) > 1000

@@ -116,7 +116,9 @@ def _of_text(text: str, scale: str, to: str) -> Floats:
     rest, own_scale = split_scale(text)
     scale = own_scale or scale
     if rest in ("now", "today"):
-        return _of_datetime64(np.asarray(np.datetime64(rest)), scale, to)
+        return _of_datetime64(
+            np.asarray(np.datetime64(rest)), "utc" if rest == "now" else scale, to
+        )
     if found := _NUMBERED.fullmatch(rest):
         return converted(MJD_ZERO * (found[1] == "mjd"), float(found[2]), scale, to)
     if re.fullmatch(r"\d{4}-\d\d", rest):  # a month stands for its start

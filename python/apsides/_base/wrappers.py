@@ -131,6 +131,7 @@ def refuse_times(name: str, value: Any) -> None:
         what, advice = "a duration", "pass its .to_value(unit)"
     elif kind == "M" or isinstance(value, datetime.date) or is_a(value, "astropy.time", "Time"):
         what, advice = "a date", "subtract your epoch, and divide by your unit of time"
+        advice += "; for a SolarSystem, use ap.julian_date"
     else:
         return
     got = value.dtype if kind else type(value).__name__

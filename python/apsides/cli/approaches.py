@@ -38,7 +38,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     check_table_path(options.output, source=options.file)
     ephemeris, start = ephemeris_for(options), as_julian_date(options.start)
-    stop = start + _DAYS if options.stop is None else as_julian_date(options.stop)
+    usual = np.fmin(start + _DAYS, ephemeris.span[1])
+    stop = usual if options.stop is None else as_julian_date(options.stop)
     within = positive("--within", options.within)
     found = catalog_for(options).close_approaches(
         start, stop, options.body, within=within, ephemeris=ephemeris

@@ -12,6 +12,7 @@ from .. import plot
 from .._base.arguments import COMPONENTS
 from .._base.dates import as_julian_date
 from .._base.text import printable
+from ..io.headings import PARAMETERS
 from .options import (
     add_ephemeris_argument,
     add_file_arguments,
@@ -63,6 +64,10 @@ def run(options: argparse.Namespace) -> None:
     columns |= {
         key: np.broadcast_to(text, len(catalog)) for key, text in catalog._setting().items()
     }
+    for key in {"center", "frame"} & set(catalog.columns):
+        columns[key] = catalog.extra.get(catalog.columns[key][0], columns[key])
+    if ephemeris is not None:
+        columns |= {name: catalog.extra[name] for name in PARAMETERS if name in catalog.extra}
     write_table(columns, options)
     setting = printable(f"about {catalog.center}; {catalog.frame}; {catalog.time_scale}")
     if sys.stderr.isatty():

@@ -70,11 +70,15 @@ def run(options: argparse.Namespace) -> None:
     sky = catalog_for(options)[:, None].sky(dates, observer, ephemeris=ephemeris)
     is_kept = np.ones(sky.shape, bool)
     if options.brighter is not None:
+        if np.isnan(sky.magnitude).all() and not np.isnan(sky.ra).all():
+            raise ValueError("--brighter needs magnitudes in the file: H, or M1 and K1")
         is_kept &= sky.magnitude < options.brighter
     if options.above is not None:
         is_kept &= sky.altitude > math.radians(options.above)
     write_table(sky[is_kept]._columns(), options)
     if picture is not None:
+        if not is_kept.any():
+            raise ValueError("no place is bright and high enough, so there is nothing to draw")
         plot.sky(sky[np.flatnonzero(is_kept.any(axis=1))[:_MOST_DRAWN]], ax=picture.axes)
         title = (
             f"{options.at}{f' to {options.until}' * bool(options.until)}, from {options.observer}"

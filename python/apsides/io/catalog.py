@@ -256,6 +256,8 @@ class Catalog(FrozenArray):
         >>> print(np.degrees(equatorial.orbit.inc).round(3))
         [23.439]
         """
+        if self.frame == OWN_FRAMES and frame is not None:
+            return self._in_one_frame(frame).transformed(center=center, ephemeris=ephemeris)
         own = self._known_frame()
         frame = own if frame is None else frame_name(frame)
         states, label, gm = self.orbit.state, self.center, self.orbit.gm
@@ -272,6 +274,18 @@ class Catalog(FrozenArray):
         result = Catalog(self.names, self.epoch, orbit, *setting, obstacle)
         return result._described(self.format, self.columns, extra)
 
+    def _in_one_frame(self, frame: str) -> Catalog:
+        """From rows that each name their own."""
+        extra, states = dict(self.extra), np.array(self.orbit.state)
+        labels = extra.pop(self.columns.get("frame", ("frame",))[0])
+        for label in np.unique(labels).tolist():
+            if (own := frame_key(label)) is None:
+                raise ValueError(f"the frame {printable(label[:80])!r} is not 'ecliptic' or 'icrf'")
+            states[labels == label] = turned(states[labels == label], tilt_of(own) - tilt_of(frame))
+        setting = self.center, FRAMES[frame_name(frame)], self.time_scale, self._obstacle
+        result = Catalog(self.names, self.epoch, _through(states, self.orbit.gm), *setting)
+        return result._described(self.format, self.columns, extra)
+
     def _centres(self) -> tuple[list[str], Any]:
         """The names of the centres, and each row's place among them."""
         heading = self.columns.get("center", ("center",))[0]
@@ -284,8 +298,9 @@ class Catalog(FrozenArray):
 
     def _known_frame(self) -> str:
         if self._frame is None:
-            is_open = not (is_other_frame(self.frame) or self.frame == OWN_FRAMES)
-            hint = "say which with frame= (--frame) when it is read" * is_open or "convert it first"
+            hint = "say which with frame= (--frame) when it is read"
+            if self.frame == OWN_FRAMES or is_other_frame(self.frame):
+                hint = "convert it first" + " with transformed(frame=)" * (self.frame == OWN_FRAMES)
             raise ValueError(
                 f"the catalog's frame, {printable(self.frame[:80])}, is not known to be "
                 f"'ecliptic' or 'icrf'; {hint}"

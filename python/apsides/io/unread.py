@@ -17,6 +17,7 @@ _PART_OF_DAY = re.compile(
     "(?:epoch|m?jd|day)?(?:time|clock|timeofday|hours?|hr|hhmm(?:ss)?|sod|sec(?:ond)?s?(?:ofday)?"
     "|fr|frac|fraction|(?<=jd)2)(?:utc?|tt|tdb|tai)?|utc?"
 )
+_PUSHES = ("A1", "A2", "A3")
 _CENTRES = ("primary", "parent", "parentbody", "origin", "host", "planet")
 _UNITS = re.compile("(?:angle|angular|length|distance|position)?units?")
 _NO_OFFSET = re.compile(r"(?:z|utc?|gmt|etc/utc)?[-+0:.]*|nan|tt|tdb|tai", re.IGNORECASE)
@@ -63,6 +64,12 @@ def _doubt(given: Quantities, told: Choices, column: Column, center: str) -> str
         if own and not is_a_name and set(map(setting.center_key, cells())) - {None, own}:
             hint = f"{advice('center', column.heading)} or columns={{'center': None}}"
             return f"may be the centre, which is taken as {center}; give {hint}"
+    elif (name := column.key.upper()) in (*_PUSHES, "DT") and name not in told:
+        pushes = [each for each in given.table.columns if each.key.upper() in _PUSHES]
+        # A larger number is something else, such as a star's semi-major axis.
+        sizes = [np.abs(each.numbers.values) for each in pushes]
+        if any(((size > 0) & (size < 1e-5)).any() for size in sizes):
+            return f"may be the non-gravitational {name}, and is not read; name it {name!r}"
     elif _UNITS.fullmatch(column.key):
         for name, (_, unit) in given.read.items():
             if (kind := KINDS[name]) in ("length", "angle") and not given.states_unit(name):

@@ -31,20 +31,25 @@ if TYPE_CHECKING:
 
 class CloseApproaches(FrozenArray):
     """What `Catalog.close_approaches` gives: an entry for each least distance, in order of row and
-    then of date. It indexes like an array."""
+    then of date. It indexes like an array.
+
+    index, names
+        The flat index of the catalog's row, and its name.
+    date
+        The Julian date in TDB.
+    distance, speed
+        From the centre of `body`, in au and au/day.
+    impact
+        Whether it strikes the body. Its date, distance and speed are then those at the surface.
+    """
 
     body: str
     index: Any
-    """The flat index of the catalog's row."""
     names: Any
     date: Any
-    """The Julian date in TDB."""
     distance: Any
-    """From the body's centre, in au."""
     speed: Any
-    """Relative to the body, in au/day."""
     impact: Any
-    """Whether it strikes the body. Its date, distance and speed are then those at the surface."""
 
     def to_pandas(self) -> pandas.DataFrame:
         """As `apsides approaches` writes it, with units in the headings. It needs pandas."""
@@ -89,6 +94,8 @@ def close_approaches(
     window = _date("start", start, span), _date("stop", stop, span)
     if window[0] > window[1]:
         raise ValueError(f"start must not be after stop; got JD {window[0]} and {window[1]}")
+    if (gap := library.gap_in(number, *window)) is not None:
+        raise ValueError(f"{library!r} has a gap for {library.name(number)} after JD {gap:.10g}")
     if (reach := floats("within", within)).ndim or not reach > 0:
         raise ValueError(f"within must be one positive distance in au; got {reprlib.repr(within)}")
 
@@ -121,7 +128,7 @@ def _date(name: str, given: Any, span: tuple[float, float]) -> float:
     if date.ndim or not span[0] <= date <= span[1]:
         raise ValueError(
             f"{name} must be one date in the ephemeris's span, JD {span[0]:.10g} to "
-            f"{span[1]:.10g}; got {printable(reprlib.repr(given))}"
+            f"{span[1]:.10g}; got {printable(reprlib.repr(date.tolist()))}"
         )
     return float(date)
 

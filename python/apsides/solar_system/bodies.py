@@ -10,7 +10,7 @@ from .. import constants
 from ..io.setting import center_key, gm_of
 
 SSB, EARTH_AND_MOON, SUN, MOON, EARTH = 0, 3, 10, 301, 399
-PLUTO = 9
+PLUTO, PLUTO_ITSELF = 9, 999
 _PLANETS = ("mercury", "venus", "earth", "mars", "jupiter", "saturn", "uranus", "neptune", "pluto")
 # The names and gm, in au**3 / day**2, of DE440's sixteen heaviest asteroids (Park et al. 2021).
 _ASTEROIDS = {
@@ -74,6 +74,14 @@ def name_of(number: int, others: Container[int] = ()) -> str:
         if number in numbers and not any(n in others for n in numbers[: numbers.index(number)]):
             return name
     return str(number)
+
+
+def synonym_of(number: int) -> int:
+    """An asteroid's number in NAIF's other way; any other body's own."""
+    for own, other in ((2_000_000, 20_000_000), (20_000_000, 2_000_000)):
+        if own < number < own + 1_000_000:
+            return number - own + other
+    return number
 
 
 def is_asteroid(number: int) -> bool:

@@ -3,18 +3,29 @@
 from __future__ import annotations
 
 import functools
+import itertools
 import numbers
 import os
 import reprlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from typing import Any
 
 from .. import _core
 from .._base.arguments import not_negative
 from .._base.text import printable
-from .bodies import DE440_GM, SSB, is_asteroid, name_of, numbers_of
+from .bodies import (
+    DE440_GM,
+    EARTH,
+    EARTH_AND_MOON,
+    MOON,
+    SSB,
+    is_asteroid,
+    name_of,
+    numbers_of,
+    synonym_of,
+)
 from .builtin import builtin
-from .segments import Link, Segment
+from .segments import J2000, Link, Segment
 from .spk import extra, read_spk
 
 # Each name's package, its attribute that holds the path, and our extra that installs it.
@@ -34,13 +45,12 @@ class Library:
     def __init__(self, sources: tuple[str, ...], files: tuple[tuple[str, _Stamp], ...]) -> None:
         self.sources, self._files = sources, files
         self.gm = dict(DE440_GM)
-        segments: dict[int, list[Segment]] = {}
+        self.links: dict[int, Link] = {}
+        self._unusable: dict[int, str] = {}
         for path, _ in files:
             source = read_spk(path) if path else builtin()
             self.gm |= source.gm
-            for segment in source.segments:
-                segments.setdefault(segment.body, []).append(segment)
-        self.links = {body: Link(each) for body, each in segments.items()}
+            self._add(source.segments)
         self.numbers = sorted({*self.links, *(link.center for link in self.links.values())})
         self._chains = {body: self._chain(body) for body in self.numbers}
 
@@ -49,6 +59,26 @@ class Library:
 
     def __repr__(self) -> str:
         return printable(" + ".join(map(os.path.basename, self.sources)))
+
+    def _add(self, segments: Iterable[Segment]) -> None:
+        """Of one source. Earlier segments stay only if they share their centre and frame."""
+        by_body: dict[int, list[Segment]] = {}
+        for segment in segments:
+            known = [self._known(number, by_body) for number in (segment.body, segment.center)]
+            by_body.setdefault(known[0], []).append(
+                segment._replace(body=known[0], center=known[1])
+            )
+        for body, new in by_body.items():
+            old = self.links[body].segments if body in self.links else []
+            if len(settings := {(each.center, each.tilt) for each in new}) == 1:
+                kept = [each for each in old if (each.center, each.tilt) in settings]
+                self.links[body] = Link([*kept, *new])
+            elif not old:
+                self._unusable[body] = new[0].source
+
+    def _known(self, number: int, more: Container[int] = ()) -> int:
+        other = synonym_of(number)
+        return other if other in self.links or other in more else number
 
     def _chain(self, body: int) -> list[int]:
         chain = [body]
@@ -70,9 +100,14 @@ class Library:
         if isinstance(body, bool) or not isinstance(body, str | numbers.Integral):
             raise TypeError(f"{name} must be a name or a NAIF number; got {reprlib.repr(body)}")
         meanings = numbers_of(body) if isinstance(body, str) else (int(body),)
-        for number in meanings:
+        for number in map(self._known, meanings):
             if number in self._chains:
                 return number
+            if number in self._unusable:
+                raise ValueError(
+                    f"{name_of(number)} changes its centre or frame within "
+                    f"{self._unusable[number]}, and cannot be read; cut that into several files"
+                )
         hint = ""
         if any(is_asteroid(number) and number in DE440_GM for number in meanings):
             hint = "; the asteroids come with Ephemeris('de440', 'sb441-n16')"
@@ -104,6 +139,14 @@ class Library:
         """That all these bodies' links cover."""
         links = [self.links[body] for body in bodies] or [*self.links.values()]
         return max(link.start for link in links), min(link.end for link in links)
+
+    def gap_in(self, body: int, start: float, end: float) -> float | None:
+        """A date between these at which the body is missing."""
+        for link in self.route(body)[0]:
+            for before, after in itertools.pairwise(self.links[link].segments):
+                if max(before.end, start - J2000) < min(after.start, end - J2000):
+                    return max(before.end + J2000, start)
+        return None
 
 
 def library_of(sources: Iterable[Any]) -> Library:
@@ -144,7 +187,17 @@ def masses(library: Library, given: Mapping[Any, float] | None) -> dict[int, flo
     """Of the library's own bodies."""
     if not isinstance(given, Mapping | None):
         raise TypeError(f"gm must map bodies to numbers; got {reprlib.repr(given)}")
-    own = {
-        library.number("each key of gm", k): not_negative("gm", v) for k, v in (given or {}).items()
-    }
-    return {number: library.gm[number] for number in library.numbers if number in library.gm} | own
+    gm = dict(library.gm)
+    for key, value in (given or {}).items():
+        number, mass = library.number("each key of gm", key), not_negative("gm", value)
+        if number == EARTH_AND_MOON:
+            total = DE440_GM[EARTH_AND_MOON]
+            gm |= {part: mass * DE440_GM[part] / total for part in (EARTH, MOON)}
+        elif number in (1, 2):
+            gm[100 * number + 99] = mass
+        elif number in range(199, 1000, 100) and number != EARTH:
+            gm[number // 100] = mass  # it is the barycentre that pulls
+        gm[number] = mass
+        if number in (EARTH, MOON):
+            gm[EARTH_AND_MOON] = gm[EARTH] + gm[MOON]
+    return {number: gm[number] for number in library.numbers if number in gm}

@@ -55,6 +55,10 @@ def parameters_of(names: Any, extra: Mapping[str, Any]) -> Floats | None:
             f"{'an asteroid' if unsure[0][1] else 'a comet'}; "
             "columns ALN, NK, NM, NN and R0 settle it"
         )
+    if (is_bad := (own[:, 7] <= 0) | np.isinf(own).any(axis=1)).any():
+        name = str(np.ravel(names)[rows[is_bad.argmax()]])
+        warn(f"{is_bad.sum()} rows have an infinite parameter or R0 <= 0, first {name!r}")
+        own[is_bad] = np.inf
     values = np.zeros((len(is_pushed), len(NAMES)))
     values[rows] = np.where(np.isnan(own), defaults, own)
     return values

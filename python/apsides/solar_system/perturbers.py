@@ -19,7 +19,7 @@ from ..integrator.solution import Remark
 from ..tracing.recording import Inputs
 from ..tracing.tracer import Tracer, traced_array
 from . import outgassing
-from .bodies import EARTH, MOON, PLUTO, SSB, SUN, is_asteroid, name_of, radius_of
+from .bodies import EARTH, MOON, PLUTO, PLUTO_ITSELF, SSB, SUN, name_of, radius_of
 from .planets import Planets
 from .segments import J2000
 from .traced import TracedMotion
@@ -64,12 +64,13 @@ class Perturbers:
                 f"the Sun, the Moon and all planets are needed, but {library!r} lacks "
                 f"{', '.join(missing)}; add a planetary ephemeris, as in Ephemeris('de440', path)"
             )
-        minor = [
-            n for n in library.numbers if (n == PLUTO or is_asteroid(n)) and planets._gm.get(n)
-        ]
+        # Pluto's barycentre lies outside it. Numbers below 1000 are parts of planets' systems.
+        pluto = PLUTO_ITSELF if PLUTO_ITSELF in library.numbers else PLUTO
+        gm = planets._gm | {pluto: planets._gm.get(PLUTO, 0.0)}
+        minor = [n for n in library.numbers if (n == pluto or not 0 <= n < 1000) and gm.get(n)]
         self.numbers = (*_PLANETS, *minor)
         self.names = tuple(map(name_of, self.numbers))
-        self._gm = [planets._gm[n] for n in self.numbers]
+        self._gm = [gm[n] for n in self.numbers]
         self._radii = [radius_of(n, gm) for n, gm in zip(self.numbers, self._gm, strict=True)]
         self._links = frozenset(
             link for number in (*self.numbers, center) for link in library.route(number)[0]
@@ -103,7 +104,7 @@ class Perturbers:
     def place_of(self, number: int) -> int:
         """Among the perturbers, of a body or of a planet's system; or else -1."""
         is_planet = number % 100 == 99 and number < 1000 and number != EARTH
-        number = number // 100 if is_planet else number
+        number = number // 100 if is_planet and number not in self.numbers else number
         return self.numbers.index(number) if number in self.numbers else -1
 
     def screen(self, state: Floats, t0: Floats, t: Floats, args: Floats) -> tuple[Floats, Any]:
@@ -133,6 +134,12 @@ class Perturbers:
             for gm, r, d2 in zip(gms[::-1], places[::-1], squares[::-1], strict=True)
         )
 
+        # The Moon goes with a row that is the Earth.
+        if inputs.hidden:
+            moon, is_earth = motion.of(MOON, EARTH), self._codes() == _PLANETS.index(EARTH)
+            pull = self._gm[_PLANETS.index(MOON)] * (moon @ moon) ** -1.5 * moon
+            total = total + _by_identity(inputs, is_earth) * pull
+
         turn = _PRECESSION * (inputs.t - J2000)
         pole = [math.sin(OBLIQUITY) * np.sin(turn), math.sin(OBLIQUITY) * np.cos(turn)]
         pole = turned(traced_array([*pole, math.cos(OBLIQUITY)]), OBLIQUITY)
@@ -160,12 +167,13 @@ class Perturbers:
         """Zero for the perturber that a row is itself, and otherwise one."""
         if not inputs.hidden or k == 0:
             return 1.0
-        codes = np.arange(EARTH_AND_MOON, len(self.numbers) + 1)
+        codes = self._codes()
         pulls = (codes != k) & ~((codes == EARTH_AND_MOON) & (self.numbers[k] in (EARTH, MOON)))
-        place = inputs.hidden[0] - EARTH_AND_MOON
-        return Tracer(
-            inputs.graph, inputs.graph.lookup(place.value, (1.0 * pulls).tobytes(), False)
-        )
+        pulls &= ~((codes == _PLANETS.index(EARTH)) & (self.numbers[k] == MOON))
+        return _by_identity(inputs, pulls)
+
+    def _codes(self) -> Any:
+        return np.arange(EARTH_AND_MOON, len(self.numbers) + 1)
 
     def _places(self, inputs: Inputs) -> tuple[TracedMotion, list[Any], list[Any]]:
         """The body's position from each perturber, in the ICRF; and its square, which is kept from
@@ -179,6 +187,12 @@ class Perturbers:
             inputs.graph.shared[self] = motion, places, squares
         known: tuple[TracedMotion, list[Any], list[Any]] = inputs.graph.shared[self]
         return known
+
+
+def _by_identity(inputs: Inputs, truths: Any) -> Tracer:
+    """One or zero, from a table by what the row is."""
+    place = inputs.hidden[0] - EARTH_AND_MOON
+    return Tracer(inputs.graph, inputs.graph.lookup(place.value, (1.0 * truths).tobytes(), False))
 
 
 def _relativity(r: Any, square: Any, v: Any, u: Any, a: Any, potentials: Any) -> Any:

@@ -63,8 +63,9 @@ class Planets(Frozen):
 
     @property
     def span(self) -> tuple[float, float]:
-        """The first and last Julian dates, in TDB, at which it has every body."""
-        return self._library.span(())
+        """The first and last Julian dates, in TDB, at which it has every body; NaN if none."""
+        first, last = self._library.span(())
+        return (first, last) if first <= last else (math.nan, math.nan)
 
     def gm(self, body: Any) -> Any:
         """In au**3 / day**2: from the file's comments, or else DE440's. A barycentre has its

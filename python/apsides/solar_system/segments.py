@@ -9,7 +9,6 @@ import numpy as np
 
 from .. import _core
 from .._base.arguments import Floats
-from .bodies import name_of
 
 J2000 = 2_451_545.0
 
@@ -46,12 +45,6 @@ class Link:
         for new in segments:
             self._lay(new)
         self.center, self.tilt = self.segments[0].center, self.segments[0].tilt
-        for other in self.segments:
-            if (other.center, other.tilt) != (self.center, self.tilt):
-                raise ValueError(
-                    f"{name_of(other.body)} has one centre or frame in {self.segments[0].source} "
-                    f"and another in {other.source}, and cannot be taken from both"
-                )
         self.start, self.end = self.segments[0].start + J2000, self.segments[-1].end + J2000
         self.core = _core.Link([segment[:9] for segment in self.segments], self.tilt)
 

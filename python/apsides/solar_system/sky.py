@@ -16,9 +16,9 @@ from .._base.text import printable
 from ..constants import AU, DAY, C
 from ..integrator.progress import ProgressOption
 from ..io.catalog import Catalog
-from .bodies import SSB
+from .bodies import SSB, SUN
 from .observers import Observer
-from .planets import Planets
+from .planets import Planets, outside
 from .starts import Starts
 from .visits import Visits
 
@@ -39,28 +39,34 @@ class Sky(FrozenArray):
 
     Places are astrometric, as a star catalog's are: in the ICRF, with the light's travel time but
     no aberration, bending or refraction. It indexes like an array.
+
+    date
+        The Julian date at which the light arrives, in TDB. To ask for it again, give scale="tdb".
+    ra, dec, ra_rate, dec_rate
+        `ra` is in [0, 2 pi). Multiply `ra_rate` by cos(dec) for the motion across the sky.
+    distance, sun_distance
+        From the observer and from the Sun, when the light set out.
+    phase, elongation
+        The angle between the Sun and the observer at the body, and that between the Sun and the
+        body at the observer. The Sun itself has no phase.
+    altitude
+        Above the horizon, without refraction. NaN for an observer at a body's centre.
+    magnitude
+        A comet's total one from M1 and K1, or else V from H and G. NaN without them.
     """
 
     names: Any
     date: Any
-    """The Julian date, in TDB, at which the light arrives."""
     ra: Any
-    """In [0, 2 pi)."""
     dec: Any
     ra_rate: Any
-    """Of `ra` itself. Multiply it by cos(dec) for the motion across the sky."""
     dec_rate: Any
     distance: Any
-    """From the observer, along the light's path."""
     sun_distance: Any
     phase: Any
-    """The angle at the body between the Sun and the observer."""
     elongation: Any
-    """The angle at the observer between the Sun and the body."""
     altitude: Any
-    """Above the horizon, without refraction. NaN for an observer at a body's centre."""
     magnitude: Any
-    """A comet's total one from M1 and K1, or else V from H and G. NaN without them."""
 
     def to_pandas(self) -> pandas.DataFrame:
         """A row for each place, as `apsides sky` writes it. Its headings give the units: angles are
@@ -111,6 +117,9 @@ def of_catalog(
         own = visits.places(rows, seen.date.shape)
         columns, is_here = _places(states, *(each[own] for each in views))
         visits.note(rows, {_AT_THE_OBSERVER: is_here})
+        for cause, where in seen.causes.items():
+            if cause != outside(starts.perturbers.span):  # which the flight has noted
+                visits.note(rows, {cause: np.broadcast_to(where.ravel()[own], is_here.shape)})
         lit = [brightness[rows, None], *(column[..., None] for column in columns[4:7])]
         (magnitude,), _, _ = kernels.run_quietly(
             "magnitude", dict(zip("abcd", lit, strict=True)), (1,)
@@ -132,6 +141,7 @@ def of_body(planets: Planets, body: Any, seen: Observer) -> Sky:
         states[..., :3] += states[..., 3:] * ((seen.date - left) - delay)[..., None]
         delay = np.linalg.norm((states - seen.state)[..., :3], axis=-1) / (C * DAY / AU)
     columns, causes[_AT_THE_OBSERVER] = _places(states, seen.state, seen.sun, seen.zenith)
+    columns[6] = np.where(numbers == SUN, np.nan, columns[6])
     causes |= {
         cause: np.broadcast_to(where, shape)
         for cause, where in seen.causes.items()

@@ -1,7 +1,7 @@
 // A body's state from its Chebyshev records, with a date in each lane. Outside them it is NaN.
 #pragma once
 
-#include "apsides/simd/vec3.hpp"
+#include "apsides/simd/state.hpp"
 #include "apsides/solar_system/ephemeris.hpp"
 
 namespace apsides::APSIDES_ISA {
@@ -14,18 +14,6 @@ APSIDES_INLINE Vec3<V> turned_about_x(const Vec3<V>& a, double cosine, double si
 template <class V>
 APSIDES_INLINE State<V> turned_about_x(const State<V>& s, double cosine, double sine) {
   return {turned_about_x(s.r, cosine, sine), turned_about_x(s.v, cosine, sine)};
-}
-template <class V>
-APSIDES_INLINE State<V> operator+(const State<V>& a, const State<V>& b) {
-  return {a.r + b.r, a.v + b.v};
-}
-template <class V>
-APSIDES_INLINE State<V> operator-(const State<V>& a, const State<V>& b) {
-  return {a.r - b.r, a.v - b.v};
-}
-template <class V>
-APSIDES_INLINE Vec3<V> filled(double x) {
-  return {x, x, x};
 }
 
 // The series and, if wanted, its slope by x, by Clenshaw's recurrence. word(i) gives the lanes'
@@ -118,15 +106,8 @@ State<Pair<Half>> path_state(const Path& path, const Pair<Half>& t, const Pair<H
 }
 
 // One state.
-using Point = State<OneLane>;
-
 inline Point point_on(const Path& path, double t, double offset = 0) {
   return path_state(path, OneLane(t), OneLane(offset));
 }
-inline Point loaded(const double* s) { return {{s[0], s[1], s[2]}, {s[3], s[4], s[5]}}; }
-inline void store(const Point& point, double* target) {
-  for (int i = 0; i < 3; ++i) target[i] = point.r[i].value, target[3 + i] = point.v[i].value;
-}
-inline double norm(const Vec3<OneLane>& a) { return sqrt(dot(a, a)).value; }
 
 }  // namespace apsides::APSIDES_ISA

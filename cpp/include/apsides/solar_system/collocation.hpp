@@ -64,7 +64,10 @@ class Collocation {
       const bool minor_is_stale = is_stale(minor, minor_bend);
       if (!major_is_stale && !minor_is_stale) {
         if (!relax(kSettled * distance)) break;
-        is_near_a_surface = any(max(major.nearness, minor.nearness) > 1.0 / 64);
+        // A light body may lie between two nodes and leave no trace in the step's error.
+        const double reach = std::abs(step) * (0.1 * norm(from.state.v) + kSwiftest);
+        is_near_a_surface = any((max(major.nearness, minor.nearness) > 1.0 / 64) |
+                                (max(major.closeness, minor.closeness) * reach > 1.0));
         last_perturbation_ = lane_of(perturbation, kNodes - 1);
         return true;
       }
@@ -82,20 +85,9 @@ class Collocation {
   }
 
   Outset end(const Outset& from) const {
-    const Vec3<Lanes<4>> sums = applied(kGauss.summary, acceleration_);
-    const OneLane h = step;
-    const Point change{mul_add(h, mul_add(h, lane_of(sums, 1), from.low.v), from.low.r),
-                       mul_add(h, lane_of(sums, 0), from.low.v)};
-    double high[6], low[6];
-    for (int i = 0; i < 3; ++i) {
-      const auto drift = two_product(from.state.v[i], h);
-      const auto moved = two_sum(from.state.r[i], drift.high);
-      const auto r = two_sum(moved.high, change.r[i] + (moved.low + drift.low));
-      const auto v = two_sum(from.state.v[i], change.v[i]);
-      high[i] = r.high.value, high[3 + i] = v.high.value;
-      low[i] = r.low.value, low[3 + i] = v.low.value;
-    }
-    return {from.t + step, loaded(high), loaded(low), last_perturbation_};
+    Outset result{from.t + step, from.state, from.low, last_perturbation_};
+    advance_by_nodes(result.state, result.low, acceleration_, step);
+    return result;
   }
 
   // After the fraction s of the step, on its polynomial: only of order 8, but good for a search.
@@ -112,20 +104,16 @@ class Collocation {
 
  private:
   static constexpr double kRough = 1e-5, kSettled = 1e-15;
+  static constexpr double kSwiftest = 0.0035;  // a tenth of any planet's speed
   // Found by trial, as the largest at which the error stays near that of rounding.
   static constexpr double kSunTail = 1e-7, kPerturbationTail = 1e-11;
 
   // The perturbation is judged apart from the Sun's pull, which would hide an encounter. Its limit
   // is a length, since the body that makes its last terms need not be the one that pulls most.
   double error_of(const Vec3<Nodes>& sun, const Vec3<Nodes>& perturbation) const {
-    const auto sizes = [](const Vec3<Nodes>& a) APSIDES_INLINE_LAMBDA {
-      const Vec3<Lanes<4>> sums = applied(kGauss.summary, a);
-      return sqrt(dot(sums, sums));
-    };
-    const auto tail = [](const Lanes<4>& size) { return size.lane(3) + size.lane(2) / 64; };
-    const Lanes<4> of_sun = sizes(sun);
-    return tail(of_sun) / (kSunTail * of_sun.lane(0)) +
-           tail(sizes(perturbation)) * step * step / kPerturbationTail;
+    const Spectrum of_sun(sun);
+    return of_sun.tail / (kSunTail * of_sun.mean) +
+           Spectrum(perturbation).tail * step * step / kPerturbationTail;
   }
 
   Vec3<Nodes> acceleration_;

@@ -68,20 +68,8 @@ class Flight {
                                           : step.within(outset, after / step.step);
   }
 
-  // The fraction of the step in (left, right] at which a condition on it comes to hold.
-  template <class Condition>
-  static double first_where(double left, double right, Condition holds) {
-    for (int pass = 0; pass < 44; ++pass) {
-      const double middle = 0.5 * (left + right);
-      (holds(middle) ? right : left) = middle;
-    }
-    return right;
-  }
-
   // Whether a state relative to a body draws away from it, in the direction of travel.
   bool recedes(const Point& apart) const { return dot(apart.r, apart.v).value * step.step > 0; }
-
-  static constexpr int kPieces = 8;  // of a step; a distance turns once at most on each
 
  private:
   static constexpr double kGrid = -8.5, kLongest = 32, kShortest = 0x1p-28;
@@ -121,16 +109,7 @@ class Flight {
     const auto is_inside = [&](double s) {
       return norm(apart(s).r) < system_.perturbers[k].radius;
     };
-    bool receded = recedes(apart(0));
-    for (int piece = 0; piece < kPieces; ++piece) {
-      const double left = 1.0 * piece / kPieces, right = (piece + 1.0) / kPieces;
-      const bool before = std::exchange(receded, recedes(apart(right)));
-      if (before && receded) continue;
-      const double lowest =
-          receded ? first_where(left, right, [&](double s) { return recedes(apart(s)); }) : right;
-      if (is_inside(lowest)) return first_where(left, lowest, is_inside);
-    }
-    return kInfinity;
+    return first_past(is_inside, [&](double s) { return recedes(apart(s)); });
   }
 
   const SolarSystem& system_;

@@ -13,13 +13,14 @@ namespace apsides::APSIDES_ISA {
 struct Pull {
   Vec3<Nodes> acceleration;
   Nodes potential;
-  Nodes gradient;  // a bound on how fast the acceleration changes with position
-  Nodes nearness;  // the largest of a perturber's radius over its distance
+  Nodes gradient;   // a bound on how fast the acceleration changes with position
+  Nodes nearness;   // the largest of a perturber's radius over its distance
+  Nodes closeness;  // one over the least distance
 };
 
 [[gnu::noinline]] inline Pull point_masses(const SolarSystem& system, const Scene& scene,
                                            std::span<const int> bodies, const Vec3<Nodes>& r) {
-  Pull pull{filled<Nodes>(0), 0.0, 0.0, 0.0};
+  Pull pull{filled<Nodes>(0), 0.0, 0.0, 0.0, 0.0};
   for (const int k : bodies) {
     const Perturber& body = system.perturbers[k];
     const Vec3<Nodes> towards = scene.positions[k] - r;
@@ -29,6 +30,7 @@ struct Pull {
     pull.potential = pull.potential + potential;
     pull.gradient = pull.gradient + strength;
     pull.nearness = max(pull.nearness, body.radius * inverse);
+    pull.closeness = max(pull.closeness, inverse);
   }
   pull.gradient = 2.0 * pull.gradient;
   return pull;
@@ -124,7 +126,8 @@ class Forces {
   }
 
   bool pulls(int k) const {
-    return k != itself_ && !(itself_ == kEarthAndMoon && (k == kEarth || k == kMoon));
+    return k != itself_ && !(itself_ == kEarthAndMoon && k == kEarth) &&
+           !(k == kMoon && (itself_ == kEarthAndMoon || itself_ == kEarth));
   }
 
   Pull of_minor_bodies(const Scene& scene, const Vec3<Nodes>& r) const {
@@ -136,6 +139,11 @@ class Forces {
     Pull pull = point_masses(system_, scene, planets_, state.r);
     const auto add = [&](const Vec3<Nodes>& a) { pull.acceleration = pull.acceleration + a; };
     const auto gm = [&](int k) { return system_.perturbers[k].gm; };
+    if (itself_ == kEarth) {  // the Moon goes with it, or any error would grow exponentially
+      const Vec3<Nodes> towards = scene.positions[kMoon] - scene.positions[kEarth];
+      const Nodes square = dot(towards, towards);
+      add((gm(kMoon) / (square * sqrt(square))) * towards);
+    }
     const Vec3<Nodes> from_sun = state.r - scene.positions[kSun];
     const Nodes to_sun = 1.0 / sqrt(dot(from_sun, from_sun));
     const Nodes potential = mul_add(gm(kSun), to_sun, pull.potential + minor);

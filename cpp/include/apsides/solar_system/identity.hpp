@@ -31,6 +31,7 @@ class Identifier {
     if (t != t_) {
       t_ = kNaN;
       for (int k = 0; k < std::ssize(bodies_); ++k) bodies_[k] = perturber_at(system_, k, t);
+      center_ = point_on(system_.center, t).r;
       t_ = t;
     }
     for (int k = 0; k < std::ssize(bodies_); ++k) {
@@ -55,13 +56,15 @@ class Identifier {
   static constexpr double kSurface = 1 - 1e-5;
 
   // A catalog's rounded or aged elements may be far outside the body, but no other asteroid comes
-  // so near so slowly. Its satellites do, and they move far faster for their distance.
+  // so near so slowly. Its satellites do, and they move faster for their distance, or are given
+  // about its centre.
   bool is_minor_body(int k, double distance, double speed) const {
+    const Perturber& body = system_.perturbers[k];
     const Point own = bodies_[k] - bodies_[kSun];
     const double off = distance / norm(own.r), faster = speed / norm(own.v);
-    const bool orbits = speed * speed * distance > 0.25 * system_.perturbers[k].gm &&
-                        faster > 10 * off && distance > system_.perturbers[k].radius;
-    return off < 4e-3 && faster < 4e-3 && !orbits;
+    const bool orbits = speed * speed * distance > 0.01 * body.gm && faster > 4 * off;
+    const bool is_center = norm(center_ - bodies_[k].r) < 2 * body.radius;
+    return off < 4e-3 && faster < 4e-3 && !(distance > body.radius && (orbits || is_center));
   }
 
   bool is_nearer_to_barycentre(const Vec3<OneLane>& from_earth) const {
@@ -73,6 +76,7 @@ class Identifier {
 
   const SolarSystem& system_;
   std::vector<Point> bodies_;
+  Vec3<OneLane> center_{};
   double t_ = kNaN;
 };
 

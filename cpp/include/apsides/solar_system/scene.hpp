@@ -3,8 +3,8 @@
 
 #include <bit>
 
+#include "apsides/integrator/gauss.hpp"
 #include "apsides/solar_system/chebyshev.hpp"
-#include "apsides/solar_system/gauss.hpp"
 #include "apsides/solar_system/system.hpp"
 
 namespace apsides::APSIDES_ISA {

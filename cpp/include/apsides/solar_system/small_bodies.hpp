@@ -237,10 +237,10 @@ class SmallBodies {
                              point_on(body, flight_.outset.t, s * h));
     };
     if (!receded) receded = recedes(0);
-    for (int piece = 0; piece < Flight::kPieces; ++piece) {
-      const double left = 1.0 * piece / Flight::kPieces, right = (piece + 1.0) / Flight::kPieces;
+    for (int piece = 0; piece < kPieces; ++piece) {
+      const double left = 1.0 * piece / kPieces, right = (piece + 1.0) / kPieces;
       if (std::exchange(*receded, recedes(right)) || !*receded) continue;
-      const double after = Flight::first_where(left, right, recedes) * h;
+      const double after = first_where(left, right, recedes) * h;
       if (flight_.passes(after)) note(after);
     }
   }

@@ -4,7 +4,7 @@
 // The nodes of one step fill the lanes, so each sum over nodes is a matrix times a vector.
 #pragma once
 
-#include "apsides/simd/vec3.hpp"
+#include "apsides/simd/state.hpp"
 
 namespace apsides::APSIDES_ISA {
 
@@ -95,6 +95,62 @@ APSIDES_INLINE Vec3<OneLane> lane_of(const Vec3<V>& a, int lane) {
 }
 APSIDES_INLINE Vec3<Nodes> at_every_node(const Vec3<OneLane>& a) {
   return {a.x.value, a.y.value, a.z.value};
+}
+
+// Takes a state, and what rounding has taken from it, to the end of a step.
+APSIDES_INLINE void advance_by_nodes(Point& state, Point& low, const Vec3<Nodes>& acceleration,
+                                     const OneLane& h) {
+  const Vec3<Lanes<4>> sums = applied(kGauss.summary, acceleration);
+  const Point change{mul_add(h, mul_add(h, lane_of(sums, 1), low.v), low.r),
+                     mul_add(h, lane_of(sums, 0), low.v)};
+  double highs[6], lows[6];
+  APSIDES_UNROLL
+  for (int i = 0; i < 3; ++i) {
+    const auto drift = two_product(state.v[i], h);
+    const auto moved = two_sum(state.r[i], drift.high);
+    const auto r = two_sum(moved.high, change.r[i] + (moved.low + drift.low));
+    const auto v = two_sum(state.v[i], change.v[i]);
+    highs[i] = r.high.value, highs[3 + i] = v.high.value;
+    lows[i] = r.low.value, lows[3 + i] = v.low.value;
+  }
+  state = loaded(highs), low = loaded(lows);
+}
+
+// The size of an acceleration's mean over the step, and that of its last Legendre terms.
+struct Spectrum {
+  double mean, tail;
+
+  APSIDES_INLINE explicit Spectrum(const Vec3<Nodes>& acceleration) {
+    const Vec3<Lanes<4>> sums = applied(kGauss.summary, acceleration);
+    const Lanes<4> sizes = sqrt(dot(sums, sums));
+    mean = sizes.lane(0), tail = sizes.lane(3) + sizes.lane(2) / 64;
+  }
+};
+
+// The fraction of a step in (left, right] at which a condition on it comes to hold.
+template <class Condition>
+double first_where(double left, double right, Condition holds) {
+  for (int pass = 0; pass < 52; ++pass) {
+    const double middle = 0.5 * (left + right);
+    (holds(middle) ? right : left) = middle;
+  }
+  return right;
+}
+
+inline constexpr int kPieces = 8;  // of a step; a distance turns once at most on each
+
+// The first fraction of a step at which a body is past a surface, or infinity. It can only be so
+// while it is not on its way back.
+template <class IsPast, class IsReturning>
+double first_past(IsPast is_past, IsReturning is_returning) {
+  bool returned = is_returning(0.0);
+  for (int piece = 0; piece < kPieces; ++piece) {
+    const double left = 1.0 * piece / kPieces, right = (piece + 1.0) / kPieces;
+    if (std::exchange(returned, is_returning(right)) && returned) continue;
+    const double farthest = returned ? first_where(left, right, is_returning) : right;
+    if (is_past(farthest)) return first_where(left, farthest, is_past);
+  }
+  return kInfinity;
 }
 
 }  // namespace apsides::APSIDES_ISA
