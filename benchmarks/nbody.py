@@ -41,17 +41,29 @@ def outer_solar_system() -> tuple[ap.NBody, Any]:
     return model, model.to_center_of_mass(np.vstack([np.zeros(6), planets.state]))
 
 
-def ias15(model: ap.NBody, start: Any, t: float, epsilon: float | None = None) -> Any:
+def simulation_of(gm: Any, start: Any) -> Any:
+    """Massless bodies must come last."""
     simulation = rebound.Simulation()
-    if epsilon is not None:
-        simulation.integrator.epsilon = epsilon
-    for m, (x, y, z, vx, vy, vz) in zip(model.gm, start, strict=True):
+    for m, (x, y, z, vx, vy, vz) in zip(gm.tolist(), start.tolist(), strict=True):
         simulation.add(m=m, x=x, y=y, z=z, vx=vx, vy=vy, vz=vz)
-    simulation.integrate(t)
+    if not gm.all():
+        simulation.N_active = int(np.count_nonzero(gm))
+    return simulation
+
+
+def states_of(simulation: Any) -> Any:
     return np.array([[*body.xyz, *body.vxyz] for body in simulation.particles])
 
 
-def _energy_error(model: ap.NBody, starts: Any) -> Any:
+def ias15(model: ap.NBody, start: Any, t: float, epsilon: float | None = None) -> Any:
+    simulation = simulation_of(model.gm, start)
+    if epsilon is not None:
+        simulation.integrator.epsilon = epsilon
+    simulation.integrate(t)
+    return states_of(simulation)
+
+
+def energy_error(model: ap.NBody, starts: Any) -> Any:
     def error(ends: Any) -> float:
         ends = np.reshape(ends, (-1, *model.state_shape))
         before = np.reshape(model.energy(starts), -1)[: len(ends)]
@@ -63,7 +75,7 @@ def _energy_error(model: ap.NBody, starts: Any) -> Any:
 def n1() -> None:
     model, start = outer_solar_system()
     peer = Single(heyoka.model.nbody(5, masses=model.gm), start.ravel(), YEARS)
-    error = _energy_error(model, start)
+    error = energy_error(model, start)
     race(
         "N1  the Sun and four giants for 100,000 years",
         Entrant(
@@ -79,7 +91,7 @@ def n2() -> None:
     model = ap.NBody([1.0, 1.0, 1.0])
     starts = np.random.default_rng(1).normal(size=(TRIPLES, 3, 6)) * np.repeat([1, 0.3], 3)
     peer = Batches(heyoka.model.nbody(3), starts.reshape(TRIPLES, 18), TRIPLE_TIME)
-    error, some = _energy_error(model, starts), starts[:256]
+    error, some = energy_error(model, starts), starts[:256]
     race(
         "N2  2,048 random triples to t = 10",
         Entrant("apsides", lambda: ap.integrate(model, starts, TRIPLE_TIME).final_state, error),

@@ -88,3 +88,9 @@ def test_halo_station_keeping(run):
     days, cost = numbers(r"50 burns in (\d+) days cost (\S+) m/s", run("halo_station_keeping"))
     assert 350 < days < 380
     assert 0.5 < cost < 15
+
+
+def test_kirkwood_gap(run):
+    near, far = numbers(r"(\d+)% of the asteroids .*\n(\d+)% of those", run("kirkwood_gap"))
+    assert near > 50
+    assert far < 10

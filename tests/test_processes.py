@@ -53,7 +53,10 @@ def test_results_that_the_system_would_grant_but_cannot_hold_are_refused(monkeyp
         lambda: ap.propagate(many, 1, 1),
         lambda: ap.integrate(model, many, 1),
         lambda: ap.integrate(model, START, 1e12, dense=True),
-        lambda: ap.integrate(ap.NBody(np.ones(999)), np.zeros((999, 6)), 1),
+        lambda: ap.integrate(ap.NBody(np.ones(999)), np.zeros((999, 6)), 1, dense=True),
+        lambda: ap.integrate(
+            ap.NBody(np.ones(999)), np.zeros((999, 6)), 1, method="wisdom-holman", step=1
+        ),
     ):
         with pytest.raises(MemoryError, match=r"would take .* can have 0.03 GB"):
             call()

@@ -28,6 +28,7 @@ void bind_rows(py::module_& module);
 void bind_program(py::module_& module);
 void bind_evaluate(py::module_& module);
 void bind_integrator(py::module_& module);
+void bind_nbody(py::module_& module);
 void bind_solar_system(py::module_& module);
 void bind_text(py::module_& module);
 

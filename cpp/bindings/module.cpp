@@ -14,6 +14,7 @@ PYBIND11_MODULE(_core, module) {
   bind_program(module);
   bind_evaluate(module);
   bind_integrator(module);
+  bind_nbody(module);
   bind_solar_system(module);
   bind_text(module);
 }

@@ -111,7 +111,8 @@ void bind_program(py::module_& module) {
   py::enum_<Recurrence>(module, "Recurrence")
       .value("tape", Recurrence::tape)
       .value("rotating", Recurrence::rotating)
-      .value("nbody", Recurrence::nbody);
+      .value("nbody", Recurrence::nbody)
+      .value("own_masses", Recurrence::own_masses);
   py::class_<RecordSource, std::shared_ptr<RecordSource>>(module, "RecordSource");
   py::class_<Program>(module, "Program")
       .def(py::init(&make_program), py::arg("recurrence"), py::arg("constants"), py::arg("dim"),

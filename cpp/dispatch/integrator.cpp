@@ -103,7 +103,9 @@ void validate(const Program& program) {
   if (program.recurrence == Recurrence::rotating) {
     require(tape.dim == 6 && program.constants.size() == 4, "this is not a rotating frame");
   }
-  if (program.recurrence == Recurrence::nbody) {
+  if (program.has_fused_bodies()) {
+    require(program.recurrence == Recurrence::nbody || 6 * tape.parameters >= tape.dim,
+            "the masses are missing");
     require(tape.dim == 6 * std::ssize(program.constants), "the masses do not match the state");
   }
 }
@@ -112,8 +114,8 @@ const IntegratorKernels& kernels_for(const Problem& problem) {
 #if defined(__x86_64__)
   // A lone trajectory fills no 512-bit register, and the few that the compiler uses anyway slow
   // some processors down. Both targets fuse multiply-adds alike, so the bits are the same.
-  const bool is_narrow = problem.rows == 1 && problem.program.columns == 0 &&
-                         problem.program.recurrence != Recurrence::nbody;
+  const bool is_narrow =
+      problem.rows == 1 && problem.program.columns == 0 && !problem.program.has_fused_bodies();
   if (is_narrow && active_target() == Target::avx512)
     return compiled<IntegratorKernels, Target::avx2>();
 #else
@@ -162,7 +164,7 @@ std::vector<Recordings> integrate(const Problem& problem, const std::function<vo
   const Program& program = problem.program;
   require(program.columns > 0 || !(problem.transition || problem.sensitivity),
           "the program has no derivatives");
-  require(program.columns == 0 || program.recurrence != Recurrence::nbody,
+  require(program.columns == 0 || !program.has_fused_bodies(),
           "N bodies have no fused transition matrix");
   const bool has_jumps = !program.actions.empty() || !program.tape.switches.empty();
   const bool needs_surfaces =

@@ -31,6 +31,8 @@ from .kepler import true_anomaly_sincos as true_anomaly_sincos
 from .nbody.model import NBody as NBody
 from .nbody.outcome import ThreeBodyOutcome as ThreeBodyOutcome
 from .nbody.outcome import three_body_outcome as three_body_outcome
+from .nbody.transits import Transits as Transits
+from .nbody.transits import transit_times as transit_times
 from .periodic.corrector import ConvergenceError as ConvergenceError
 from .periodic.family import orbit_family as orbit_family
 from .periodic.orbit import PeriodicOrbit as PeriodicOrbit

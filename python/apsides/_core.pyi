@@ -47,6 +47,7 @@ class Recurrence(enum.Enum):
     tape = 0
     rotating = 1
     nbody = 2
+    own_masses = 3
 
 _Instruction = tuple[Op, int, int, int, int, float]
 
@@ -207,3 +208,24 @@ def cell_numbers(text: bytes, cells: _Spans, /) -> tuple[_Floats, _Floats, int, 
 def cell_characters(
     text: bytes, cells: _Spans, unquotes: bool, longest: int, /
 ) -> NDArray[np.uint32] | None: ...
+
+# `Systems` in nbody/systems.hpp describes the arrays. It fills in `results`, whose keys are state,
+# time, gm, samples, status, steps and perhaps megno, and gives a row for each `Removal`.
+def fly_systems(
+    gm: _Floats,
+    start: _Floats,
+    start_time: _Floats,
+    end_time: _Floats,
+    parameters: _Floats,
+    sample_times: _Floats,
+    radii: _Floats,
+    escape_distance: float,
+    largest_state: float,
+    step: float,
+    tolerance: float,
+    max_steps: float,
+    push: Program | None,
+    results: dict[str, Any],
+    on_poll: Callable[[float], None],
+    /,
+) -> _Floats: ...

@@ -20,6 +20,7 @@ GRAVITY = ap.PowerLaw(1, -2)
 CALLS = {
     "central_potential": (GRAVITY, [0, 1]),
     "effective_potential": (MODEL,),
+    "elements": ([0, 1, 2], ELLIPSE.propagate([0, 1, 2]), "mean_anomaly"),
     "family": (LYAPUNOV,),
     "manifolds": (LYAPUNOV, 2),
     "orbits": (ELLIPSE,),
@@ -51,7 +52,7 @@ def test_draws_on_the_axes_given(name):
     figure.canvas.draw()
     assert ax.get_xlabel()
     assert ax.get_ylabel()
-    is_space = name not in ("central_potential", "poincare_section", "porkchop", "sky")
+    is_space = name not in ("central_potential", "poincare_section", "porkchop", "sky", "elements")
     assert ax.get_aspect() == (1 if is_space else "auto")
     assert len(pyplot.get_fignums()) == 1
 

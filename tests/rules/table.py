@@ -45,6 +45,10 @@ EXEMPT = {
     **dict.fromkeys(
         ("Catalog.sky", "Catalog.close_approaches", "Catalog.transformed"), "as for Ephemeris"
     ),
+    **dict.fromkeys(
+        ("transit_times", "Transits*", "Solution.removed", "NBody.from_elements", "NBody.orbits"),
+        "its shapes are by body or by hit; tests/nbody holds it to the rules",
+    ),
     "Catalog.write": "writes a file",
     "Catalog.to_pandas": "copies attributes into an optional library's table",
 }
@@ -52,6 +56,7 @@ EXEMPT = {
 LABELS = {
     *("shape", "state_shape", "parameters", "dim", "pairs", "r_range", "model", "frame"),
     *("name", "names", "source", "center", "time_scale", "stop_reason", "struck"),
+    *("radii", "escape_distance", "final_gm"),
     *("format", "columns", "extra"),
     *("g", "direction", "terminal", "action"),
 }

@@ -85,7 +85,8 @@ def wrong_calls(row):
         if name not in parameters or parameters[name].default is not None:
             wrong["None"] = None
         if name in row.settings:
-            wrong["an extra axis"] = np.stack([x.value] * 2)
+            if row.name != "NBody":  # whose gm may differ between systems
+                wrong["an extra axis"] = np.stack([x.value] * 2)
         elif x.value.ndim:
             wrong |= {"a short last axis": x.value[..., :-1], "a scalar": 1.0}
         for what, value in wrong.items():

@@ -18,6 +18,9 @@ ROCK = ap.Catalog(["rock"], [DATE], ap.Orbit.from_state(PASSING, PLANETS.gm("sun
 OTHERS = {
     "Ephemeris": lambda: PLANETS,
     "SolarSystem": lambda: ap.SolarSystem(PLANETS, nongravitational=["A2"], law="asteroid"),
+    "masses of each system": lambda: ap.NBody([[1, 2], [3, 4]], radii=1, escape_distance=9),
+    "removals": lambda: ap.integrate(ap.NBody([1, 2], radii=9), np.eye(2, 6), [1, 2]),
+    "Transits": lambda: ap.transit_times(ap.NBody([1, 0]), [[0] * 6, [1, 0, 0, 0, 0, 1]], 9),
     "Sky": lambda: ROCK.sky([DATE, DATE + 1], ephemeris=PLANETS),
     "one place": lambda: PLANETS.sky("mars", DATE),
     "CloseApproaches": lambda: ROCK.close_approaches(DATE, DATE + 9, ephemeris=PLANETS),

@@ -14,7 +14,10 @@ std::unique_ptr<FusedRecurrence<V>> fused_recurrence(const Program& program) {
   switch (program.recurrence) {
     case Recurrence::rotating:
       return std::make_unique<RotatingRecurrence<V>>(TwoPrimaries<V>{c[0], c[1], c[2], c[3]});
-    case Recurrence::nbody: return std::make_unique<NBodyRecurrence<V>>(c);
+    case Recurrence::nbody: return std::make_unique<NBodyRecurrence<V>>(c, -1);
+    case Recurrence::own_masses:
+      return std::make_unique<NBodyRecurrence<V>>(c,
+                                                  program.tape.parameters - program.tape.dim / 6);
     case Recurrence::tape: break;
   }
   return nullptr;
@@ -29,7 +32,7 @@ void integrate_rows(const Problem& problem, Worker& worker, Recordings& recordin
   // A step of all lanes costs about as much as two steps of one trajectory. Transition matrices
   // fill the lanes by themselves, and so do the pairs of many bodies.
   const Program& program = problem.program;
-  const bool many_bodies = program.recurrence == Recurrence::nbody && program.constants.size() > 16;
+  const bool many_bodies = program.has_fused_bodies() && program.constants.size() > 16;
   const bool alone = many_bodies || problem.rows <= (program.columns > 0 ? 2 * kWidth : 2);
   (alone ? integrate_on<OneLane> : integrate_on<Native>)(problem, worker, recordings);
 }

@@ -27,12 +27,13 @@ from .._base.bad_rows import faults_where, warn, warn_of_faults
 from .._base.memory import require_memory
 from .dense import DenseOutput
 from .event import Event
+from .flight import Asked, Run, step_of
 from .model import Model, check_args, screened
 from .program import compiled
 from .progress import Progress, ProgressOption
 from .sampling import even_times, sampling
 from .solution import SHRUNKEN_STEPS, EventHits, Solution
-from .spread import spread
+from .spread import in_groups, spread
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -71,6 +72,8 @@ def integrate(
     executor: Executor | None = None,
     args: Sequence[ArrayLike] = (),
     sensitivity: bool = False,
+    method: str = "taylor",
+    step: float | None = None,
 ) -> Solution:
     """Integrates each state (..., *model.state_shape) from `t0` to `t`, in the model's units.
 
@@ -98,6 +101,9 @@ def integrate(
         Values for the further arguments of traced functions. Each broadcasts like `t`.
     sensitivity
         Also give derivatives by the start and by `args`: at the end, the samples and the hits.
+    method, step
+        "taylor" is adaptive. "wisdom-holman" is a symplectic map for the planets of an `NBody`,
+        with a fixed, positive `step`. It gives samples, but no events, derivatives or dense output.
 
     A trajectory that fails ends alone, with its `Status`, and the call gives one `ApsidesWarning`.
 
@@ -111,10 +117,29 @@ def integrate(
     state = with_trailing_shape("state", state, state_shape)
     t, t0 = floats("t", t), floats("t0", t0)
     shape = state.shape[: -len(state_shape)]
-    events = _as_events(events)
-    program, parameter_count = compiled(
-        model, events, flag("stm", stm), flag("sensitivity", sensitivity), flag("dense", dense)
+    events = as_events(events)
+    stm, sensitivity, dense = (
+        flag("stm", stm),
+        flag("sensitivity", sensitivity),
+        flag("dense", dense),
     )
+    flight, constants, kinds = None, model._per_row, None
+    if (
+        model._bodies_gm is not None
+        or step is not None
+        or not (type(method) is str and method == "taylor")
+    ):
+        features = {"events": events, "stm": stm, "sensitivity": sensitivity, "dense": dense}
+        used = tuple(f"{name}=" for name, value in features.items() if value)
+        flight = model._flight(Asked(step_of(method, step), used, max_steps is not None), model)
+    simplest = model
+    if constants is not None:
+        shape = common_shape({"state": shape, "the model's gm": constants.shape[:-1]})
+        kinds, labels = _kinds_of(model, constants)
+        simplest = model._with_rows(kinds[:1])
+    parameter_count = model.parameters
+    if flight is None:
+        program, parameter_count = compiled(simplest, events, stm, sensitivity, dense)
     parameters = _NOTHING
     if t.ndim or t0.ndim:
         shape = common_shape({"state": shape, "t": t.shape, "t0": t0.shape})
@@ -126,20 +151,29 @@ def integrate(
         numbers = 3 + dim * (1 + count + dim * stm) + count
         numbers += sensitivity * dim * (dim + parameter_count) * (1 + count)
         require_memory("the results", 8 * numbers * math.prod(shape))
-    if executor is not None:
+    if executor is not None or (kinds is not None and len(kinds) > 1 and math.prod(shape)):
         options = {"t_eval": t_eval, "samples": samples, "tol": tol, "events": events}
         options |= {"stm": stm, "dense": dense, "max_steps": max_steps, "sensitivity": sensitivity}
+        fly = functools.partial(_fly_chunk, simplest, options | {"method": method, "step": step})
         per_row = [(state, state_shape), (t, ()), (t0, ()), (parameters, (parameter_count,))]
+        per_row += [] if constants is None else [(constants, constants.shape[-1:])]
         with Progress(progress, shape) as report:
-            return spread(
-                executor, functools.partial(_fly_chunk, model, options), shape, per_row, report
-            )
+            if executor is None:
+                return in_groups(labels, fly, shape, per_row, report)
+            return spread(executor, fly, shape, per_row, report)
     times = grid if samples is None else even_times(count, t0, t, shape)
+    tolerance = _MACHINE_TOLERANCE if tol is None else _tolerance(tol)
+    step_limit = math.inf if max_steps is None else _step_limit(max_steps)
+    if flight is not None:
+        with Progress(progress, shape) as report:
+            return flight(
+                Run(shape, state, t, t0, parameters, times, tolerance, step_limit, report)
+            )
+    if constants is not None:
+        parameters = _side_by_side(shape, parameters, constants)
     if (surroundings := model._surroundings) is not None:
         hidden, refusals = screened(surroundings, shape, state, t0, t, parameters)
-        parameters = np.concatenate(
-            [np.broadcast_to(parameters, (*shape, parameter_count)), hidden], -1
-        )
+        parameters = _side_by_side(shape, parameters, hidden)
 
     with Progress(progress, shape) as report:
         results = _core.integrate(
@@ -151,8 +185,8 @@ def integrate(
             t0 if t0.size == 1 else np.ascontiguousarray(np.broadcast_to(t0, shape)),
             parameters,
             _NOTHING if times is None else times,
-            _MACHINE_TOLERANCE if tol is None else _tolerance(tol),
-            math.inf if max_steps is None else _step_limit(max_steps),
+            tolerance,
+            step_limit,
             max_steps is None and not any(event.terminal for event in events),
             stm,
             sensitivity,
@@ -172,6 +206,8 @@ def integrate(
             solution._set(_remarks=remarks)
     if surroundings is not None:
         solution._note_impacts(surroundings.names, len(events), remarks | refusals)
+    if model._bodies_gm is not None:
+        solution._set(final_gm=np.broadcast_to(model._bodies_gm, (*shape, state_shape[0])))
     if stm:
         solution._set(stm=matrices)
     if derivatives is not None:
@@ -205,11 +241,33 @@ class _Poll:
 
 
 def _fly_chunk(
-    model: Model, options: dict[str, Any], state: Floats, t: Floats, t0: Floats, parameters: Floats
+    model: Model,
+    options: dict[str, Any],
+    state: Floats,
+    t: Floats,
+    t0: Floats,
+    parameters: Floats,
+    constants: Floats | None = None,
+    progress: ProgressOption = False,
 ) -> Solution:
+    model = model if constants is None else model._with_rows(constants)
     return integrate_quietly(
-        model, state, t, t0=t0, progress=False, args=tuple(parameters.T), **options
+        model, state, t, t0=t0, progress=progress, args=tuple(parameters.T), **options
     )
+
+
+def _kinds_of(model: Model, constants: Floats) -> tuple[Floats, Any]:
+    """The kinds of row that need programs of their own, and each row's number among them."""
+    kinds = model._kinds(constants).reshape(-1, constants.shape[-1])
+    if (kinds == kinds[:1]).all():
+        return kinds[:1] if len(kinds) else np.ones((1, kinds.shape[1])), 0
+    kinds, labels = np.unique(kinds, axis=0, return_inverse=True)
+    return kinds, labels.reshape(constants.shape[:-1])
+
+
+def _side_by_side(shape: Shape, *arrays: Floats) -> Floats:
+    parts = [np.broadcast_to(each, (*shape, each.shape[-1])) for each in arrays]
+    return np.ascontiguousarray(np.concatenate(parts, -1))
 
 
 def as_model(model: Model) -> Model:
@@ -247,7 +305,7 @@ def _step_limit(max_steps: int) -> float:
     return min(whole_number("max_steps", max_steps, least=1), 2**62)
 
 
-def _as_events(events: Event | Iterable[Event]) -> tuple[Event, ...]:
+def as_events(events: Event | Iterable[Event]) -> tuple[Event, ...]:
     if events is None or (type(events) is tuple and not events):
         return ()
     listed = tuple(events) if isinstance(events, Iterable) else (events,)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,8 +15,10 @@ from ..tracing.derivatives import gradients
 from ..tracing.graph import ZERO, Graph, Value
 from ..tracing.recording import Inputs
 from ..tracing.tracer import Tracer
-from .integrate import as_args, as_model, integrate_quietly
-from .model import Model, check_args
+from .event import Event
+from .flight import Asked, Flight, step_of
+from .integrate import as_args, as_events, as_model, integrate_quietly
+from .model import Model, Wrapper, check_args
 from .ode import ODE
 from .progress import ProgressOption
 from .solution import Status
@@ -40,41 +42,56 @@ def megno(
     progress: ProgressOption = None,
     executor: Executor | None = None,
     t0: ArrayLike = 0,
+    events: Event | Iterable[Event] = (),
+    method: str = "taylor",
+    step: float | None = None,
 ) -> Any:
     """The mean MEGNO of each state (..., *model.state_shape), from `t0` to another time `t`.
 
     It tends to 2 for quasi-periodic motion and 0 for a harmonic oscillation. For chaos it grows as
     the Lyapunov exponent times t / 2. The options are those of `integrate`, and a trajectory that
-    fails gives NaN.
+    fails gives NaN. So does one that a terminal event, a merger or an escape ends, with no warning.
 
     >>> print(ap.megno(ap.CR3BP(0.001), [0.5, 0, 0, 0, 0.91, 0], 2000).round(1))
     2.0
     """
-    model, args = as_model(model), as_args(args)
-    check_args(args, model.parameters)
+    model, args, events = as_model(model), as_args(args), as_events(events)
+    check_args(args, max([model.parameters, *(event.parameters for event in events)]))
+    if any("action" in event._counts for event in events):
+        raise ValueError("megno takes no event with an action; use integrate(sensitivity=True)")
     state, t = with_trailing_shape("state", state, model.state_shape), floats("t", t)
-    dim, leading = math.prod(model.state_shape), state.shape[: -len(model.state_shape)]
     t0 = floats("t0", t0)
-    common_shape({"state": leading, "t": t.shape, "t0": t0.shape})
+    common_shape({"state": state.shape[: -len(model.state_shape)], "t": t.shape, "t0": t0.shape})
     with np.errstate(invalid="ignore"):
         span = t - t0
-    # Any direction will do that no symmetry of a model can single out.
-    direction = np.cos(np.arange(1.0, dim + 1))
-    start = np.zeros((*leading, 2 * dim + 2))
-    start[..., :dim] = state.reshape(*leading, dim)
-    start[..., dim : 2 * dim] = direction / np.linalg.norm(direction)
-
     options: dict[str, Any] = {"tol": tol, "max_steps": max_steps, "progress": progress}
-    options |= {"executor": executor, "t0": t0}
-    more = (*_scales(model, state, t, args=args, tol=tol, t0=t0), t0, _HEAD_START * span)
-    sol = integrate_quietly(_WithGrowth(model), start, t, args=(*args, *more), **options)
-    problems = sol._failures()
+    options |= {"executor": executor, "t0": t0, "method": method, "step": step}
+    if step_of(method, step) is None:
+        events, model = events + model._removal_events(), model._with_bodies_kept()
+        units = _scales(model, state, t, args=args[: model.parameters], tol=tol, t0=t0)
+        growing, more = _WithGrowth(model, len(args)), (*units, t0, _HEAD_START * span)
+        start = growing.start(state)
+        sol = integrate_quietly(growing, start, t, args=(*args, *more), events=events, **options)
+        problems, mean = sol._failures(), sol.final_state[..., -1] / np.where(span, span, np.nan)
+    else:
+        sol = integrate_quietly(_Mapped(model), state, t, args=args, events=events, **options)
+        problems, mean = sol._doubts(), np.asarray(sol._megno)
     problems["t equals t0" if t0.any() else "t is zero"] = np.broadcast_to(span == 0, sol.shape)
     warn_of_faults("megno", faults_where(problems), sol.shape)
-    return (
-        sol.final_state[..., -1]
-        / np.where((sol._status == Status.DONE) & (span != 0), span, np.nan)
-    )[()]
+    return np.where((sol._status == Status.DONE) & (span != 0), mean, np.nan)[()]
+
+
+class _Mapped(Wrapper):
+    """A model whose own map carries the deviation."""
+
+    def __init__(self, model: Model) -> None:
+        self._wrap(model)
+
+    def _flight(self, asked: Asked, whole: Model) -> Flight | None:
+        return self._inner._flight(asked._replace(megno=True), self._inner)
+
+    def _equations(self, inputs: Inputs) -> Sequence[Any]:
+        return self._inner._equations(inputs)
 
 
 def _scales(model: Model, state: Floats, t: Floats, **options: Any) -> list[Floats]:
@@ -119,31 +136,41 @@ def _jumps_with_state(graph: Graph, flow: Sequence[Value], dim: int) -> bool:
     return False
 
 
-class _WithGrowth(Model):
+class _WithGrowth(Wrapper):
     """A model, the direction of a deviation from it, and the two integrals of its growth rate.
 
     Keeping the deviation at unit length is what keeps a long chaotic run from overflowing.
     """
 
-    _model: Model
+    def __init__(self, model: Model, args: int) -> None:
+        self._wrap(model)
+        dim = math.prod(model.state_shape)
+        self._set(state_shape=(2 * dim + 2,), parameters=args + dim + 2)
+        self._set(_largest=math.inf, _bodies_gm=None)
 
-    def __init__(self, model: Model) -> None:
-        shape = (2 * math.prod(model.state_shape) + 2,)
-        self._set(_model=model, state_shape=shape, parameters=model.parameters + shape[0] // 2 + 1)
-        self._set(_surroundings=model._surroundings)
+    def start(self, state: Floats) -> Floats:
+        dim, leading = self.state_shape[0] // 2 - 1, state.shape[: -len(self._inner.state_shape)]
+        # Any direction will do that no symmetry of a model can single out.
+        direction = np.cos(np.arange(1.0, dim + 1))
+        start = np.zeros((*leading, 2 * dim + 2))
+        start[..., :dim] = state.reshape(*leading, dim)
+        start[..., dim : 2 * dim] = direction / np.linalg.norm(direction)
+        return start
+
+    def _watched(self, inputs: Inputs) -> Inputs:
+        own = inputs.state[: self.state_shape[0] // 2 - 1]
+        return inputs._replace(state=own.reshape(self._inner.state_shape))
 
     def _equations(self, inputs: Inputs) -> Sequence[Any]:
         graph, (state, direction) = inputs.graph, inputs.state[:-2].reshape(2, -1)
-        flow = self._model._derivatives(
-            inputs._replace(state=state.reshape(self._model.state_shape))
-        )
+        flow = self._inner._derivatives(self._watched(inputs))
         if _jumps_with_state(graph, flow, len(state)):
             raise ValueError(
                 "megno cannot follow a deviation across a switch of the state at which the "
                 "equations may jump (a comparison, sign, floor or %; a shadow too). Use abs, clip "
                 "or a table, or follow the deviation with integrate(..., sensitivity=True)"
             )
-        units: Any = np.array(inputs.parameters[self._model.parameters : -2])
+        units: Any = np.array(inputs.parameters[-2 - len(state) : -2])
         seeds = {x.value.node: {0: d.value} for x, d in zip(state, direction * units, strict=True)}
         push = np.array([Tracer(graph, g.get(0, ZERO)) for g in gradients(graph, flow, seeds)])
         push = push * (1 / units)
@@ -156,6 +183,3 @@ class _WithGrowth(Model):
             growth * elapsed,
             2 * weighted_growth / (elapsed + head_start),
         ]
-
-    def _identity(self) -> tuple[Any, ...]:
-        return (self._model,)

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import copy
 import functools
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,11 +23,17 @@ from ..tracing.graph import Value
 from ..tracing.recording import Inputs, Recording, record
 from ..tracing.signature import name_of, parameter_count
 from ..tracing.tracer import Tracer, graph_of, traced_array, value_in
+from .flight import Asked, Flight
+
+if TYPE_CHECKING:
+    from .event import Event
 
 
 def traced_rhs(model: Model, t: Any, state: Any, *args: Any) -> Any:
     """`rhs` inside a traced function."""
     check_args(args, model.parameters)
+    if model._per_row is not None:
+        raise TraceError("cannot trace a model whose gm differs between systems; pass them in args")
     given, shape, size = traced_array(state), model.state_shape, math.prod(model.state_shape)
     if given.shape[-len(shape) :] != shape and given.shape != (size,):
         raise ValueError(
@@ -62,6 +69,9 @@ class Model(Frozen, ABC):
     """How many values `integrate` takes in `args`."""
     _largest: float = math.inf  # the state component beyond which the force can underflow unseen
     _surroundings: Surroundings | None = None
+    # Numbers (..., k) that differ between the rows of a batch. The equations read them as hidden.
+    _per_row: Floats | None = None
+    _bodies_gm: Floats | None = None  # of N bodies
 
     @traceable(traced_rhs)
     def rhs(self, t: ArrayLike, state: ArrayLike, *args: ArrayLike) -> Floats:
@@ -80,6 +90,12 @@ class Model(Frozen, ABC):
         check_args(args, self.parameters)
         flat = state.reshape(*state.shape[: -len(self.state_shape)], math.prod(self.state_shape))
         others = rows.columns(t=t, **{f"args[{i}]": value for i, value in enumerate(args)})
+        model = self
+        if self._per_row is not None:
+            others["gm"], model = (
+                self._per_row,
+                self._with_rows(np.ones((1, self._per_row.shape[-1]))),
+            )
         if self._surroundings is not None:
             shape = common_shape(
                 {"state": flat.shape[:-1]} | {n: a.shape[:-1] for n, a in others.items()}
@@ -89,7 +105,7 @@ class Model(Frozen, ABC):
                 self._surroundings, shape, flat, dates, dates, np.zeros(self.parameters)
             )
             others["hidden"] = np.nan_to_num(hidden, nan=-1.0)  # the equations fail by themselves
-        results = tape.evaluate_quietly(_rhs_program(self), {"state": flat, **others})
+        results = tape.evaluate_quietly(_rhs_program(model), {"state": flat, **others})
         return self._checked_rhs(*results)
 
     def perturbed(
@@ -138,9 +154,37 @@ class Model(Frozen, ABC):
         """The model's own integrator, for a run with no events, derivatives or dense output."""
         return None
 
+    def _flight(self, asked: Asked, whole: Model) -> Flight | None:
+        """What flies `whole`, which is this model or wraps it, in place of the Taylor driver."""
+        if asked.step is not None:
+            raise ValueError(f"method='wisdom-holman' is for an NBody; got {whole!r}")
+        return None
+
+    def _with_rows(self, constants: Floats) -> Model:
+        raise NotImplementedError
+
+    def _kinds(self, constants: Floats) -> Floats:
+        """For each row, the simplest constants that compile to the same program."""
+        raise NotImplementedError
+
+    def _removal_events(self) -> tuple[Event, ...]:
+        """Terminal events at which the model would remove a body."""
+        return ()
+
+    def _with_bodies_kept(self) -> Model:
+        return self
+
     def _inputs(self, parameters: int) -> Inputs:
         hidden = self._surroundings.hidden if self._surroundings else 0
-        return Inputs.fresh(self.state_shape, parameters, hidden)
+        if self._per_row is not None:
+            hidden = self._per_row.shape[-1]
+        inputs = Inputs.fresh(self.state_shape, parameters, hidden)
+        inputs.graph.shared["hidden"] = inputs.hidden
+        return inputs
+
+    def _watched(self, inputs: Inputs) -> Inputs:
+        """What events see."""
+        return inputs
 
     @abstractmethod
     def _identity(self) -> tuple[Any, ...]:
@@ -153,10 +197,47 @@ class Model(Frozen, ABC):
         return hash(self._identity())
 
 
-class Perturbed(Model):
+class Wrapper(Model):
+    """A model that is built on another."""
+
+    _inner: Model
+
+    def _wrap(self, model: Model) -> None:
+        shared = (
+            "state_shape",
+            "parameters",
+            "_largest",
+            "_surroundings",
+            "_per_row",
+            "_bodies_gm",
+        )
+        self._set(_inner=model, **{name: getattr(model, name) for name in shared})
+
+    def _around(self, model: Model) -> Model:
+        other = copy.copy(self)
+        masses = None if self._bodies_gm is None else model._bodies_gm
+        other._set(_inner=model, _per_row=model._per_row, _bodies_gm=masses)
+        return other
+
+    def _with_rows(self, constants: Floats) -> Model:
+        return self._around(self._inner._with_rows(constants))
+
+    def _kinds(self, constants: Floats) -> Floats:
+        return self._inner._kinds(constants)
+
+    def _removal_events(self) -> tuple[Event, ...]:
+        return self._inner._removal_events()
+
+    def _with_bodies_kept(self) -> Model:
+        return self._around(self._inner._with_bodies_kept())
+
+    def _identity(self) -> tuple[Any, ...]:
+        return self._inner, self.parameters
+
+
+class Perturbed(Wrapper):
     """What `Model.perturbed` gives. Whatever it lacks itself is that of `unperturbed`."""
 
-    unperturbed: Model
     _name: str
     _recording: Recording
 
@@ -165,21 +246,28 @@ class Perturbed(Model):
         if shape[-1] != 6:
             raise ValueError(f"only states x, y, z, vx, vy, vz can be perturbed; got shape {shape}")
         count = parameter_count("accel", accel, parameters)
+        self._wrap(model)
         self._set(
-            unperturbed=model,
-            state_shape=shape,
             parameters=model.parameters + count,
-            _largest=model._largest,
-            _surroundings=model._surroundings,
             _name=name_of(accel),
             _recording=record("accel", accel, shape, count, math.prod(shape) // 2),
         )
 
     def _equations(self, inputs: Inputs) -> Sequence[Any]:
-        derivatives = np.array(self.unperturbed._equations(inputs), dtype=object).reshape(-1, 6)
-        own = inputs._replace(parameters=inputs.parameters[self.unperturbed.parameters :])
+        return self._added_to(self._inner._equations(inputs), inputs)
+
+    @property
+    def unperturbed(self) -> Model:
+        return self._inner
+
+    def _added_to(self, others: Sequence[Any], inputs: Inputs) -> list[Any]:
+        derivatives = np.array(others, dtype=object).reshape(-1, 6)
+        own = inputs._replace(parameters=inputs.parameters[self._inner.parameters :])
         derivatives[:, 3:] += np.asarray(self._recording.replay(own)).reshape(-1, 3)
         return list(derivatives.flat)
+
+    def _flight(self, asked: Asked, whole: Model) -> Flight | None:
+        return self._inner._flight(asked, whole)
 
     def _identity(self) -> tuple[Any, ...]:
         return self.unperturbed, self._recording
@@ -222,6 +310,23 @@ def check_args(args: Sequence[Any], wanted: int) -> None:
 def _rhs_program(model: Model) -> _core.Program:
     inputs = model._inputs(model.parameters)
     return tape.program_of(inputs, model._derivatives(inputs))
+
+
+def push_program(model: Model) -> _core.Program:
+    """Only the forces that `perturbed` has added."""
+    is_batch = model._per_row is not None
+    return _push_program(
+        model._with_rows(np.ones((1, model.state_shape[0]))) if is_batch else model
+    )
+
+
+@functools.lru_cache(maxsize=32)
+def _push_program(model: Model) -> _core.Program:
+    inputs = Inputs.fresh(model.state_shape, model.parameters)
+    pushes: list[Any] = [0.0] * inputs.state.size
+    while isinstance(model, Perturbed):
+        pushes, model = model._added_to(pushes, inputs), model._inner
+    return tape.program_of(inputs, [value_in(inputs.graph, each) for each in pushes])
 
 
 @functools.lru_cache(maxsize=32)

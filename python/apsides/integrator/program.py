@@ -29,7 +29,7 @@ def compiled(
             else "stm=True takes {} components"
         )
         raise ValueError(f"{what.format(LARGEST_STM)} at most; got {columns}")
-    traced = [event._traced(inputs) for event in events]
+    traced = [event._traced(model._watched(inputs)) for event in events]
     if model._surroundings is not None:
         traced += [
             TracedEvent(g.value, -1, 1, 0, None) for g in model._surroundings.surfaces(inputs)

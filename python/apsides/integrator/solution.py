@@ -42,7 +42,7 @@ class Status(enum.IntEnum):
 
 
 class Remark(enum.IntFlag):
-    """What is amiss with a start. With the first three, a trajectory is flown all the same."""
+    """What is amiss with a start. Only OUT_OF_SPAN and INSIDE keep it from being flown."""
 
     NONE = 0
     OVERLAP = 1
@@ -50,6 +50,8 @@ class Remark(enum.IntFlag):
     UNAPPLIED = 4
     OUT_OF_SPAN = 8
     INSIDE = 16
+    LONG_STEP = 32
+    BAD_BODY = 64
 
 
 SHRUNKEN_STEPS = (
@@ -61,6 +63,9 @@ _REMARKS = {
     Remark.ESCAPED: "a body starts beyond the escape distance, so its escape is not a hit",
     Remark.UNAPPLIED: "an action is scheduled at the start time, where it is not taken; "
     "apply it to the start state",
+    Remark.LONG_STEP: "step is over 1/10 of the shortest period, so the map is rough, or leaves "
+    "that orbit to the slower adaptive method; 1/20 is usual",
+    Remark.BAD_BODY: "a massless body's start is not finite or out of range, so it is NaN",
 }
 
 _REFUSALS = {
@@ -96,25 +101,52 @@ class EventHits(Frozen):
     time_sensitivity: Floats | None = None
     """The derivative of `time`, (hits, d + p). Both need `sensitivity=True`."""
 
-    def __init__(
-        self, index: NDArray[np.int64], time: Floats, state: Floats, **more: Floats
-    ) -> None:
+    def __init__(self, index: NDArray[np.int64], time: Floats, state: Floats, **more: Any) -> None:
         self._set(index=index, time=time, state=state, **more)
 
     def __len__(self) -> int:
         return len(self.index)
 
     def __repr__(self) -> str:
-        return f"<EventHits: {len(self)}>"
+        return f"<{type(self).__name__}: {len(self)}>"
 
-    def _of_rows(self, rows: NDArray[np.intp]) -> EventHits:
+    def _of_rows(self, rows: NDArray[np.intp]) -> Any:
         """The hits of these trajectories, which are numbered afresh."""
         first = np.searchsorted(self.index, rows)
         counts = np.searchsorted(self.index, rows, side="right") - first
         index = np.repeat(np.arange(len(rows)), counts)
         chosen = np.arange(len(index)) + (first - (np.cumsum(counts) - counts))[index]
         fields = {name: values[chosen] for name, values in vars(self).items() if name != "index"}
-        return EventHits(index, **fields)
+        return type(self)(index, **fields)
+
+
+class Removals(EventHits):
+    """Each body that has left: its system's flat `index`, the `body`, the `time`, and its
+    last `state` (n, 6). `into` is the body that it merged with, or -1 if it escaped."""
+
+    body: NDArray[np.int64]
+    into: NDArray[np.int64]
+    _is_lost: NDArray[np.bool_]  # whether it has met a singularity instead
+
+    def _losses(self, shape: Shape) -> dict[str, NDArray[np.bool_]]:
+        if not len(lost := np.flatnonzero(self._is_lost)):
+            return {}
+        rows = np.zeros(shape, bool)
+        rows.flat[self.index[lost]] = True
+        falls = dict.fromkeys(f"body {self.body[n]} fell into body {self.into[n]}" for n in lost)
+        named = ", ".join([*falls][:5]) + f" and {len(falls) - 5} more fell" * (len(falls) > 5)
+        return {f"massless {named}, a point mass, and is NaN from then on; see sol.removed": rows}
+
+
+_NO_NUMBERS = np.empty(0, np.int64)
+_NO_REMOVALS = Removals(
+    _NO_NUMBERS,
+    np.empty(0),
+    np.empty((0, 6)),
+    body=_NO_NUMBERS,
+    into=_NO_NUMBERS,
+    _is_lost=_NO_NUMBERS > 0,
+)
 
 
 class Solution(FrozenArray):
@@ -142,6 +174,10 @@ class Solution(FrozenArray):
     """The same of `states`, (..., n, d, d + p)."""
     events: tuple[EventHits, ...] = ()
     """For each event, its `.index`, `.time` and `.state`, and their sensitivities."""
+    final_gm: Floats | None = None
+    """Of an `NBody`'s bodies at the end, (..., N). A removed one has 0."""
+    _removed: Removals = _NO_REMOVALS
+    _megno: Floats | None = None
     _dense: DenseOutput | None = None
     _final_time: Floats
     _status: NDArray[np.int8]
@@ -196,6 +232,11 @@ class Solution(FrozenArray):
         places = np.full(self.shape, -1) if self._struck is None else self._struck
         return np.array([*self._surfaces, ""])[places]
 
+    @property
+    def removed(self) -> Removals:
+        """Mergers and escapes: `.index`, `.body`, `.time`, `.state` and `.into`."""
+        return self._removed
+
     def _note_impacts(self, surfaces: tuple[str, ...], events: int, remarks: Any) -> None:
         """The surfaces have been run as terminal events, after so many of the caller's."""
         has_struck = self._stopped_by >= events
@@ -237,12 +278,14 @@ class Solution(FrozenArray):
         if self._remarks is None:
             return self._failures()
         remarks = {cause: self._remarks & int(bit) != 0 for bit, cause in _REMARKS.items()}
-        return self._failures() | remarks
+        return self._failures() | self._removed._losses(self.shape) | remarks
 
     def _take(self, field: Any, index: Any) -> Any:
-        if field is not self.events or not self.events:
+        if field is not self._removed and (field is not self.events or not self.events):
             return super()._take(field, index)
         rows = np.arange(math.prod(self.shape)).reshape(self.shape)[index].ravel()
+        if field is self._removed:
+            return self._removed._of_rows(rows)
         return tuple(hits._of_rows(rows) for hits in self.events)
 
     def __repr__(self) -> str:

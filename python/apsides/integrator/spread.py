@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import itertools
 import math
 from collections.abc import Callable, Generator, Iterable, Sequence
@@ -22,18 +23,18 @@ if TYPE_CHECKING:
 _CHUNKS, _FEWEST_ROWS, _MOST_ROWS = 256, 32, 16_384
 _IN_FLIGHT = 1024
 _Result = TypeVar("_Result")
+PerRow = Sequence[tuple[Floats, Shape]]
 
 
 def spread(
     executor: Executor,
     fly: Callable[..., Solution],
     shape: Shape,
-    per_row: Sequence[tuple[Floats, Shape]],
+    per_row: PerRow,
     report: Progress,
 ) -> Solution:
     """Calls `fly` on chunks of the `per_row` arrays, each given with the shape of one row."""
-    total = math.prod(shape)
-    flat = [np.broadcast_to(array, shape + row).reshape(total, *row) for array, row in per_row]
+    total, flat = math.prod(shape), _flat(shape, per_row)
     size = chunk_size(total)
     chunks = (
         [array[first : first + size].copy() for array in flat]
@@ -44,7 +45,26 @@ def spread(
         for number, part in results:
             parts[number] = part
             report(min(len(parts) * size, total))
-    return _joined([parts[number] for number in sorted(parts)], shape, size)
+    return _joined([parts[number] for number in sorted(parts)], shape)
+
+
+def in_groups(
+    labels: Any, fly: Callable[..., Solution], shape: Shape, per_row: PerRow, report: Progress
+) -> Solution:
+    """Calls `fly` on the rows that share each label."""
+    flat, labels = _flat(shape, per_row), np.broadcast_to(labels, shape).ravel()
+    order, parts, done = np.argsort(labels, kind="stable"), [], 0
+    for rows in np.split(order, np.flatnonzero(np.diff(labels[order])) + 1):
+        progress = functools.partial(lambda before, more, _: report(before + more), done)
+        parts.append(fly(*(array[rows] for array in flat), progress=progress))
+        done += len(rows)
+    solution: Solution = _joined(parts, order.shape)[np.argsort(order).reshape(shape)]
+    return solution
+
+
+def _flat(shape: Shape, per_row: PerRow) -> list[Floats]:
+    total = math.prod(shape)
+    return [np.broadcast_to(array, shape + row).reshape(total, *row) for array, row in per_row]
 
 
 def chunk_size(total: int) -> int:
@@ -77,7 +97,7 @@ def results_on(
             future.cancel()
 
 
-def _joined(parts: Sequence[Solution], shape: Shape, size: int) -> Solution:
+def _joined(parts: Sequence[Solution], shape: Shape) -> Solution:
     def whole(name: str, of: Sequence[Any] = parts) -> Any:
         array = np.concatenate([getattr(part, name) for part in of])
         array.setflags(write=False)
@@ -86,17 +106,27 @@ def _joined(parts: Sequence[Solution], shape: Shape, size: int) -> Solution:
     solution = Solution(
         shape, *map(whole, ("final_state", "_final_time", "_status", "_steps", "_stopped_by"))
     )
-    extras = ("times", "states", "stm", "final_sensitivity", "sensitivities", "_remarks", "_struck")
+    extras = ["times", "states", "stm", "final_sensitivity", "sensitivities", "final_gm"]
+    extras += ["_remarks", "_struck", "_megno"]
+    if any(part._remarks is not None for part in parts):
+        for part in parts:
+            part._set(
+                _remarks=np.zeros(part.shape, np.int8) if part._remarks is None else part._remarks
+            )
     optional = [name for name in extras if getattr(parts[0], name) is not None]
     solution._set(**{name: whole(name) for name in optional})
-    events = []
-    for hits in zip(*(part.events for part in parts), strict=True):
-        index = np.concatenate([some.index + n * size for n, some in enumerate(hits)])
+    firsts = np.cumsum([0, *map(len, parts)])
+
+    def together(hits: Sequence[EventHits]) -> EventHits:
         fields = {
             name: np.concatenate([getattr(some, name) for some in hits]) for name in vars(hits[0])
         }
-        events.append(EventHits(**fields | {"index": index}))
+        fields["index"] = np.concatenate([some.index + firsts[n] for n, some in enumerate(hits)])
+        return type(hits[0])(**fields)
+
+    events = map(together, zip(*(part.events for part in parts), strict=True))
     solution._set(events=tuple(events), _surfaces=parts[0]._surfaces)
+    solution._set(_removed=together([part._removed for part in parts]))
     if dense := [part._dense for part in parts if part._dense is not None]:
         records = np.concatenate([some._records[0] for some in dense])
         ends = solution._final_time, solution.final_state

@@ -32,9 +32,12 @@ class Centre:
     """The centre of mass, traced once for all the events that share it."""
 
     shares: tuple[float, ...]
+    """Unless each row has masses of its own."""
 
     def of(self, state: Tracers) -> Any:
         traced = state[0, 0].graph.shared
+        if id(self) not in traced and len(gm := np.array(traced.get("hidden", ()), object)):
+            traced[id(self)] = gm @ state[:, :3] / gm.sum()
         if id(self) not in traced:
             massive = np.flatnonzero(self.shares)
             traced[id(self)] = np.array(self.shares, object)[massive] @ state[massive, :3]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import reprlib
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
@@ -21,22 +22,32 @@ from .._base.arguments import (
 )
 from .._base.bad_rows import map_rows
 from .._base.memory import require_memory
-from .._base.traced import traceable
+from .._base.traced import TraceError, traceable
 from .._core import Recurrence
 from ..integrator.event import Action, Event
+from ..integrator.flight import Asked, Flight
 from ..integrator.model import Model, check_args, traced_rhs
 from ..tracing.recording import Inputs
 from ..tracing.tape import Fused
+from ..twobody.orbit import Orbit
+from .coordinates import barycentric_states, gm_of_orbits, relative_states
 from .events import Centre, Collision, Escape, Pairs
+from .flight import System, flight_of
 
+Formula = Callable[[Floats, Floats], Any]  # of gm and states
 _BYTES_A_PAIR = 1400  # its series and, for a moment, the drafts of its sums
 
 
 class NBody(Model):
     """Two or more bodies with `gm` >= 0, in an inertial frame. States are (..., N, 6).
 
-    Massless bodies feel the others but not each other, and cost little. Energy and momenta are
-    times G, as they are weighed by `gm`.
+    `gm` is (N,), or (..., N) for masses that differ between systems. Massless bodies feel the
+    others but not each other, and cost little. Energy and momenta are weighed by `gm`, and so are
+    times G.
+
+    With `radii` (one number, or N), bodies that touch merge into the heavier. With
+    `escape_distance`, one that goes so far from the centre of mass leaves. `Solution.removed`
+    lists both.
 
     >>> pair = ap.NBody([1, 1])
     >>> print(pair.energy([[0, 0, 0, 0, 0, 0], [1, 0, 0, 0, 1, 0]]))
@@ -44,18 +55,70 @@ class NBody(Model):
     """
 
     gm: Floats
+    radii: Floats | None
+    escape_distance: float | None
+    _has_mass: NDArray[np.bool_]  # in any system
     _largest = 10.0**SIZE_DECADES
 
-    def __init__(self, gm: ArrayLike) -> None:
-        masses = np.array(floats("gm", gm))
-        if masses.ndim != 1 or len(masses) < 2:
-            raise ValueError(f"gm must have shape (N,), for N >= 2; got shape {masses.shape}")
-        if not (np.isfinite(masses).all() and (masses >= 0).all() and masses.any()):
+    def __init__(
+        self, gm: ArrayLike, *, radii: ArrayLike | None = None, escape_distance: float | None = None
+    ) -> None:
+        masses = np.array(floats("gm", gm), order="C")
+        if masses.ndim < 1 or masses.shape[-1] < 2:
+            raise ValueError(
+                f"gm must have shape (N,) or (..., N), for N >= 2; got shape {masses.shape}"
+            )
+        if not (np.isfinite(masses).all() and (masses >= 0).all() and masses.any(axis=-1).all()):
             raise ValueError(
                 f"gm must be finite, not negative and not all 0; got {reprlib.repr(gm)}"
             )
-        in_working_range("the largest gm", masses.max(), GM_DECADES)
-        self._set(gm=masses, state_shape=(len(masses), 6))
+        largest = masses.max(axis=-1)
+        for each in (largest.min(), largest.max()) if largest.size else ():
+            in_working_range("the largest gm", each, GM_DECADES)
+        if escape_distance is not None:
+            escape_distance = in_working_range("escape_distance", escape_distance, RADIUS_DECADES)
+        count = masses.shape[-1]
+        self._set(gm=masses, state_shape=(count, 6), escape_distance=escape_distance)
+        self._set(radii=None if radii is None else self._sizes(radii), _bodies_gm=masses)
+        self._set(_has_mass=masses.reshape(-1, count).any(axis=0) | (not masses.size))
+        self._set(_per_row=masses if masses.ndim > 1 else None)
+
+    def from_elements(self, *, coordinates: str = "jacobi", **elements: ArrayLike) -> Floats:
+        """Barycentric states (..., N, 6) from the elements of bodies 1 to N - 1.
+
+        The keywords are those of `Orbit.from_elements`, and each broadcasts to (..., N - 1). In
+        "jacobi" coordinates a body orbits the centre of mass of those before it, with their gm and
+        its own. In "heliocentric" ones it orbits body 0, with their two gm. In "barycentric" ones
+        it orbits the centre of all, with gm = (M - m)**3 / M**2 for the total M.
+
+        >>> print(ap.NBody([3, 1]).from_elements(a=[4], e=0)[:, [0, 4]])
+        [[-1.   -0.25]
+         [ 3.    0.75]]
+        """
+        gm = gm_of_orbits(self.gm, coordinates)
+        shapes = {n: floats(n, each).shape for n, each in elements.items() if each is not None}
+        if common_shape({"the bodies after the first": gm.shape, **shapes})[-1] != gm.shape[-1]:
+            raise ValueError(
+                f"each element must broadcast to (..., N - 1) = (..., 1); got {shapes}"
+            )
+        relative = Orbit.from_elements(gm, **elements).state
+        states: Floats = barycentric_states(self.gm, relative, coordinates)
+        return states
+
+    def orbits(self, state: ArrayLike, *, coordinates: str = "jacobi") -> Orbit:
+        """The osculating orbits (..., N - 1) of states (..., N, 6), as `from_elements` takes them.
+
+        >>> model = ap.NBody([1, 1e-3, 1e-3])
+        >>> print(model.orbits(model.from_elements(a=[1, 2], e=0.1)).a.round(12))
+        [1. 2.]
+        """
+        gm, state = gm_of_orbits(self.gm, coordinates), self._states(state)
+        common_shape({"state": state.shape[:-2], "the model's gm": gm.shape[:-1]})
+        with np.errstate(all="ignore"):
+            relative = relative_states(self.gm, state, coordinates)
+        return Orbit.from_state(
+            np.broadcast_to(relative, np.broadcast_shapes(relative.shape, (*gm.shape, 6))), gm
+        )
 
     @property
     def pairs(self) -> list[tuple[int, int]]:
@@ -71,6 +134,8 @@ class NBody(Model):
         [ 2. -1.]
         """
         check_args(args, 0)
+        if self._per_row is not None:
+            return super().rhs(t, state)
         if floats("state", state).shape == (6 * len(self.gm),):
             return self.rhs(t, floats("state", state).reshape(self.state_shape)).ravel()
         state, t = self._states(state), floats("t", t)
@@ -78,7 +143,7 @@ class NBody(Model):
         inputs = np.empty((*shape, size + 1))
         inputs[..., :-1], inputs[..., -1] = state.reshape(*state.shape[:-2], size), t
         with np.errstate(all="ignore"):
-            derivative = self._derivative(np.broadcast_to(state, shape + self.state_shape))
+            derivative = self._derivative(self.gm, np.broadcast_to(state, shape + self.state_shape))
         return self._checked_rhs(derivative.reshape(*shape, size), inputs)
 
     def energy(self, state: ArrayLike) -> Any:
@@ -87,17 +152,17 @@ class NBody(Model):
 
     def momentum(self, state: ArrayLike) -> Floats:
         """G times the total momentum, (..., 3)."""
-        return self._map("momentum", lambda s: _weighed(self.gm, s[..., 3:]), state)
+        return self._map("momentum", lambda gm, s: _weighed(gm, s[..., 3:]), state)
 
     def angular_momentum(self, state: ArrayLike) -> Floats:
         """G times the total angular momentum about the origin, (..., 3)."""
         return self._map(
-            "angular_momentum", lambda s: _weighed(self.gm, np.cross(s[..., :3], s[..., 3:])), state
+            "angular_momentum", lambda gm, s: _weighed(gm, np.cross(s[..., :3], s[..., 3:])), state
         )
 
     def center_of_mass(self, state: ArrayLike) -> Floats:
         """Its state, (..., 6)."""
-        return self._map("center_of_mass", self._center, state)
+        return self._map("center_of_mass", _center, state)
 
     def to_center_of_mass(self, state: ArrayLike) -> Floats:
         """The states (..., N, 6) relative to their centre of mass.
@@ -105,7 +170,7 @@ class NBody(Model):
         >>> print(ap.NBody([3, 1]).to_center_of_mass([[0] * 6, [4, 0, 0, 0, 0, 0]])[:, 0])
         [-1.  3.]
         """
-        return self._map("to_center_of_mass", lambda s: s - self._center(s)[..., None, :], state)
+        return self._map("to_center_of_mass", lambda gm, s: s - _center(gm, s)[..., None, :], state)
 
     def collision_events(
         self, radii: ArrayLike, *, terminal: int = True, action: Action = None
@@ -117,13 +182,7 @@ class NBody(Model):
         >>> print(sol.final_time.round(4))
         0.6427
         """
-        sizes = floats("radii", radii)
-        if sizes.shape not in ((), self.gm.shape) or not (np.isfinite(sizes) & (sizes >= 0)).all():
-            raise ValueError(
-                f"radii must be 1 or {len(self.gm)} numbers >= 0; got {reprlib.repr(radii)}"
-            )
-        in_working_range("the largest of radii", sizes.max() or 1, RADIUS_DECADES)
-        sizes = np.broadcast_to(sizes, self.gm.shape)
+        sizes = self._sizes(radii)
         gaps = (Collision(i, j, float(sizes[i] + sizes[j])) for i, j in self.pairs)
         return [Event(gap, direction=-1, terminal=terminal, action=action) for gap in gaps]
 
@@ -136,43 +195,86 @@ class NBody(Model):
         3
         """
         distance = in_working_range("distance", distance, RADIUS_DECADES)
-        centre = Centre(tuple((self.gm / self.gm.sum()).tolist()))
-        gaps = (Escape(i, centre, distance) for i in range(len(self.gm)))
+        centre = Centre(tuple((self.gm / self.gm.sum()).tolist() if self.gm.ndim == 1 else ()))
+        gaps = (Escape(i, centre, distance) for i in range(self.state_shape[0]))
         return [Event(gap, direction=+1, terminal=terminal, action=action) for gap in gaps]
 
     def _states(self, state: ArrayLike) -> Floats:
         return with_trailing_shape("state", state, self.state_shape)
 
-    @traceable(lambda self, call, formula, state: formula(state))
-    def _map(self, call: str, formula: Callable[[Floats], Any], state: ArrayLike) -> Floats:
-        return map_rows(call, formula, self._states(state), 2)
+    def _sizes(self, radii: ArrayLike) -> Floats:
+        sizes, count = floats("radii", radii), self.state_shape[0]
+        if sizes.shape not in ((), (count,)) or not (np.isfinite(sizes) & (sizes >= 0)).all():
+            raise ValueError(f"radii must be 1 or {count} numbers >= 0; got {reprlib.repr(radii)}")
+        in_working_range("the largest of radii", sizes.max() or 1, RADIUS_DECADES)
+        return np.full(count, sizes)
 
-    def _energy(self, state: Floats) -> Any:
-        total = np.sum(self.gm * np.sum(state[..., 3:] ** 2, axis=-1), axis=-1) / 2
+    def _traced_map(self, call: str, formula: Formula, state: Any) -> Any:
+        if self._per_row is not None:
+            raise TraceError(f"cannot trace {call} when gm differs between systems; use args")
+        return formula(self.gm, state)
+
+    @traceable(_traced_map)
+    def _map(self, call: str, formula: Formula, state: ArrayLike) -> Floats:
+        """A massless body that is all NaN has been removed, and does not count."""
+        state = self._states(state)
+        shape = common_shape({"state": state.shape[:-2], "the model's gm": self.gm.shape[:-1]})
+        state = np.broadcast_to(state, shape + self.state_shape)
+        is_gone = ((self.gm == 0) & np.isnan(state).all(axis=-1))[..., None]
+        result = map_rows(
+            call, functools.partial(formula, self.gm), np.where(is_gone, 0.0, state), 2
+        )
+        return np.where(is_gone, np.nan, result) if np.shape(result) == state.shape else result
+
+    def _energy(self, gm: Floats, state: Floats) -> Any:
+        total = np.sum(gm * np.sum(state[..., 3:] ** 2, axis=-1), axis=-1) / 2
         for i, others in self._partners():
-            if (others := others[self.gm[others] > 0]).size:
+            if (others := others[self._has_mass[others]]).size:
                 distance = np.hypot.reduce(state[..., others, :3] - state[..., i, None, :3], -1)
-                total = total - self.gm[i] * np.sum(self.gm[others] / distance, axis=-1)
+                if gm.ndim > 1:
+                    distance = np.where((gm[..., i, None] > 0) & (gm[..., others] > 0), distance, 1)
+                total = total - gm[..., i] * np.sum(gm[..., others] / distance, axis=-1)
         return total
-
-    def _center(self, state: Floats) -> Any:
-        return _weighed(self.gm / self.gm.sum(), state)
 
     def _partners(self) -> Iterator[tuple[int, Any]]:
         """Each body with mass, and the others that it is paired with; every pair comes once."""
-        for i in np.flatnonzero(self.gm).tolist():
-            yield i, np.flatnonzero((np.arange(len(self.gm)) > i) | (self.gm == 0))
+        for i in np.flatnonzero(self._has_mass).tolist():
+            yield i, np.flatnonzero((np.arange(self.state_shape[0]) > i) | ~self._has_mass)
+
+    def _flight(self, asked: Asked, whole: Model) -> Flight | None:
+        system = System(self.gm, self.radii, self.escape_distance, self._largest)
+        return flight_of(system, None if whole is self else whole, asked)
+
+    def _with_rows(self, constants: Floats) -> NBody:
+        return NBody(constants, radii=self.radii, escape_distance=self.escape_distance)
+
+    def _kinds(self, constants: Floats) -> Floats:
+        is_heaviest = np.arange(constants.shape[-1]) == constants.argmax(axis=-1)[..., None]
+        kinds: Floats = 1.0 * (constants > 0) + is_heaviest
+        return kinds
+
+    def _removal_events(self) -> tuple[Event, ...]:
+        touches = [] if self.radii is None else self.collision_events(self.radii)
+        return (
+            *touches,
+            *(self.escape_events(self.escape_distance) if self.escape_distance else ()),
+        )
+
+    def _with_bodies_kept(self) -> NBody:
+        return NBody(self.gm)
 
     def _fused(self, stm: bool) -> Fused | None:
-        massive = int(np.count_nonzero(self.gm))
-        pairs = massive * (len(self.gm) - (massive + 1) / 2)
+        massive = int(np.count_nonzero(self._has_mass))
+        pairs = massive * (self.state_shape[0] - (massive + 1) / 2)
         require_memory(f"the series of {pairs:.3g} pairs of bodies", pairs * _BYTES_A_PAIR)
-        return None if stm else (Recurrence.nbody, self.gm.tolist())
+        kind = Recurrence.nbody if self._per_row is None else Recurrence.own_masses
+        return None if stm else (kind, self.gm.ravel().tolist())
 
     def _equations(self, inputs: Inputs) -> Sequence[Any]:
-        return list(self._derivative(inputs.state).flat)
+        gm = self.gm if self._per_row is None else np.array(inputs.hidden, object)
+        return list(self._derivative(gm, inputs.state).flat)
 
-    def _derivative(self, state: NDArray[Any]) -> NDArray[Any]:
+    def _derivative(self, gm: NDArray[Any], state: NDArray[Any]) -> NDArray[Any]:
         """Of numbers or of tracers."""
         derivative = np.zeros_like(state)
         derivative[..., :3] = state[..., 3:]
@@ -181,16 +283,24 @@ class NBody(Model):
                 continue
             d = state[..., others, :3] - state[..., i, None, :3]
             pull = np.sum(d * d, axis=-1, keepdims=True) ** -1.5 * d
-            derivative[..., i, 3:] += np.sum(self.gm[others, None] * pull, axis=-2)
-            derivative[..., others, 3:] -= self.gm[i] * pull
+            derivative[..., i, 3:] += np.sum(gm[others, None] * pull, axis=-2)
+            derivative[..., others, 3:] -= gm[i] * pull
         return derivative
 
     def _identity(self) -> tuple[Any, ...]:
-        return (self.gm.tobytes(),)
+        radii = None if self.radii is None else self.radii.tobytes()
+        return self.gm.shape, self.gm.tobytes(), radii, self.escape_distance
 
     def __repr__(self) -> str:
-        return f"NBody(gm={reprlib.repr(self.gm.tolist())})"
+        gm = reprlib.repr(self.gm.tolist()) if self.gm.ndim == 1 else f"<shape {self.gm.shape}>"
+        more = ", radii=..." * (self.radii is not None)
+        more += f", escape_distance={self.escape_distance:g}" if self.escape_distance else ""
+        return f"NBody(gm={gm}{more})"
+
+
+def _center(gm: Floats, state: Floats) -> Any:
+    return _weighed(gm / gm.sum(axis=-1, keepdims=True), state)
 
 
 def _weighed(weights: Floats, values: Floats) -> Any:
-    return np.sum(weights[:, None] * values, axis=-2)
+    return np.sum(weights[..., None] * values, axis=-2)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.arguments import with_trailing_shape
+from .._base.arguments import common_shape, with_trailing_shape
 from .._base.bad_rows import faults_where, warn_of_faults
 from .._base.frozen import FrozenArray
 from ..twobody.orbit import Orbit
@@ -45,10 +45,13 @@ def three_body_outcome(model: NBody, state: ArrayLike) -> ThreeBodyOutcome:
     """
     if not isinstance(model, NBody):
         raise TypeError(f"model must be an NBody of three bodies; got {model!r}")
-    if len(model.gm) != 3:
-        raise ValueError(f"model must be an NBody of three bodies; got {len(model.gm)} bodies")
+    if model.state_shape[0] != 3:
+        raise ValueError(
+            f"model must be an NBody of three bodies; got {model.state_shape[0]} bodies"
+        )
     state = with_trailing_shape("state", state, (3, 6))
-    shape, total = state.shape[:-2], model.gm.sum()
+    shape = common_shape({"state": state.shape[:-2], "the model's gm": model.gm.shape[:-1]})
+    state, total = np.broadcast_to(state, (*shape, 3, 6)), model.gm.sum(axis=-1)
     infinite = np.isinf(state).any(axis=(-2, -1)) & ~np.isnan(state).any(axis=(-2, -1))
     warn_of_faults(
         "three_body_outcome", faults_where({"a state is infinite": np.asarray(infinite)}), shape
@@ -62,10 +65,10 @@ def three_body_outcome(model: NBody, state: ArrayLike) -> ThreeBodyOutcome:
     binary_gm, v_inf = np.full(shape, np.nan), np.full(shape, np.nan)
     for third, (i, j) in enumerate([(1, 2), (0, 2), (0, 1)]):
         with np.errstate(all="ignore"):
-            gm = model.gm[i] + model.gm[j]
-            share = model.gm[j] / gm
+            gm = model.gm[..., i] + model.gm[..., j]
+            share = model.gm[..., j] / gm
             inner = stretched[..., j, :] - stretched[..., i, :]
-            outer = stretched[..., third, :] - (stretched[..., i, :] + share * inner)
+            outer = stretched[..., third, :] - (stretched[..., i, :] + share[..., None] * inner)
             (r, v), (distance, speed) = _sizes(inner), _sizes(outer)
             # Energies are compared as speeds, whose squares may not fit in a float64.
             a = r / (2 - (v * (np.sqrt(r) / np.sqrt(gm * stretch))) ** 2)

@@ -1,6 +1,7 @@
 """Plots. Each takes `ax=`, makes a new figure without it, and returns the axes."""
 
 from .conics import orbits, scattering
+from .evolution import elements
 from .flights import poincare_section, trajectories
 from .periodic import family, manifolds
 from .potentials import central_potential, effective_potential
@@ -12,6 +13,7 @@ from .transfers import porkchop, transfer
 __all__ = [
     "central_potential",
     "effective_potential",
+    "elements",
     "family",
     "manifolds",
     "orbits",

@@ -57,7 +57,7 @@ def orbits(
         raise TypeError(f"orbit must be {wanted}; got {reprlib.repr(orbit)}")
     columns = columns_of(plane)
     samples = whole_number("samples", samples, least=3)
-    texts = _texts(labels, math.prod(orbit.shape))
+    texts = texts_of(labels, math.prod(orbit.shape))
     bodies = orbit.state.reshape(-1, 6)[:, :3]
     valid = np.isfinite(bodies.sum(axis=1))
     if not valid.any():
@@ -174,7 +174,7 @@ def _draw_planets(ax: Axes, planets: Orbit, columns: list[int], view: float, sam
             write_beside(ax, _PLANETS[planet], x, y, left=x < 0)
 
 
-def _texts(labels: str | Iterable[object] | None, count: int) -> list[str]:
+def texts_of(labels: str | Iterable[object] | None, count: int) -> list[str]:
     if labels is None:
         return []
     if not isinstance(labels, Iterable):

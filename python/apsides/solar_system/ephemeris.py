@@ -8,10 +8,12 @@ import numpy as np
 
 from .._base.arguments import Floats
 from .._base.bad_rows import faults_where, warn_of_faults
+from .._base.dates import as_julian_date
 from ..io.catalog import Catalog
 from ..io.setting import barycentric_gm, center_label
+from ..nbody.model import NBody
 from . import approaches, sky, visits
-from .bodies import SSB, name_of
+from .bodies import SSB, SUN, name_of
 from .observers import observer_at
 from .planets import Planets
 from .starts import centres_of, in_tdb
@@ -47,6 +49,23 @@ class Ephemeris(Planets):
         61.9
         """
         return sky.of_body(self, body, observer_at(self, observer, date, scale))
+
+    def system(
+        self, date: Any, bodies: Any = None, *, frame: str = "ecliptic"
+    ) -> tuple[NBody, Floats]:
+        """An `NBody` of these bodies, and their states (..., N, 6) about their own centre of mass,
+        in au and days. By default they are the Sun and the eight planets, each with its moons.
+
+        >>> model, start = ap.Ephemeris("builtin").system("2026-01-01")
+        >>> print(model.orbits(start).a.round(1))
+        [ 0.4  0.7  1.   1.5  5.2  9.6 19.2 30.1]
+        """
+        numbers = self._numbers([SUN, *range(1, 9)] if bodies is None else bodies)
+        if numbers.ndim != 1 or len({*numbers.tolist()}) < max(len(numbers), 2):
+            raise ValueError(f"bodies must list two or more different bodies; got {bodies!r}")
+        model = NBody(self.gm(numbers.tolist()))
+        states = self.state(numbers, as_julian_date(date)[..., None], center=SSB, frame=frame)
+        return model, model.to_center_of_mass(states)
 
     def _states_of(self, catalog: Catalog, date: Floats, *running: Any) -> Floats:
         return visits.states_at(self, catalog, date, *running)

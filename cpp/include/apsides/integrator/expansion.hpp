@@ -61,6 +61,7 @@ class Expansion {
     for (int i = 0; i < tape.parameters; ++i) {
       point.values[tape.parameter_slot(i)].set_lane(lane, parameters[i]);
     }
+    if (fused_) fused_->start(lane, parameters);
     for (const Switch& s : tape.switches) point.values[s.last_argument].set_lane(lane, kNaN);
     unsettled_.set_lane(lane, 1);
     checked_ = 0;

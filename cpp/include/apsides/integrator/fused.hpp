@@ -18,6 +18,8 @@ template <class V>
 class FusedRecurrence {
  public:
   virtual ~FusedRecurrence() = default;
+  // A lane begins a row that has these parameters.
+  virtual void start(int /*lane*/, const double* /*parameters*/) {}
   // Finds orders 1 to `order` of the state from order zero and its compensation `low`. They stay
   // in the recurrence's own layout, as most steps need few of them outside it.
   virtual void expand(const Series<V>* state, const V* low, const V& unit, int order) = 0;

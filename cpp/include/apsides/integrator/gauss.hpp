@@ -70,6 +70,14 @@ inline constexpr GaussTables kGauss = [] {
     tables.summary[j][1] = static_cast<double>(weight[j] * (1 - x[j]) / 2);
     for (int k = 2; k < 4; ++k) tables.summary[j][k] = tables.coefficients[j][kNodes - 4 + k];
   }
+  // Unless they are exactly the same backward, their rounding makes the energy drift.
+  const auto coarse = [](double value) { return (value + 0.25) - 0.25; };
+  for (int j = 0, mirror = kNodes - 1; j < mirror; ++j, --mirror) {
+    tables.fractions[j] = 1 - tables.fractions[mirror];
+    tables.summary[j][0] = tables.summary[mirror][0] = coarse(tables.summary[j][0]);
+    tables.summary[j][1] = coarse(tables.summary[j][1]);
+    tables.summary[mirror][1] = tables.summary[j][0] - tables.summary[j][1];
+  }
   return tables;
 }();
 
@@ -96,6 +104,37 @@ APSIDES_INLINE Vec3<OneLane> lane_of(const Vec3<V>& a, int lane) {
 APSIDES_INLINE Vec3<Nodes> at_every_node(const Vec3<OneLane>& a) {
   return {a.x.value, a.y.value, a.z.value};
 }
+
+// How much larger than at machine precision the last terms may be.
+inline double allowance_for(double tolerance) {
+  return std::min(std::pow(tolerance / kEpsilon, 0.45), 1e4);
+}
+
+// One body's nodes about a point mass, whose pull is cheap and changes most.
+struct OrbitAtNodes {
+  Vec3<Nodes> straight, bend;  // their sum is the position
+  Vec3<Nodes> central, acceleration;
+  Nodes strength;  // the central pull over the distance
+
+  APSIDES_INLINE void start(const Vec3<Nodes>& unbent) {
+    straight = unbent, bend = filled<Nodes>(0);
+  }
+
+  // Iterates on that pull alone, until the nodes change by less than `enough`.
+  APSIDES_INLINE bool relax(double gm, double step, const Vec3<Nodes>& perturbation,
+                            const Nodes& enough) {
+    for (int pass = 0; pass < 24; ++pass) {
+      const Vec3<Nodes> r = straight + bend;
+      const Nodes square = dot(r, r);
+      strength = gm / (square * sqrt(square));
+      central = -strength * r;
+      acceleration = central + perturbation;
+      const Vec3<Nodes> next = Nodes(step * step) * applied(kGauss.position, acceleration);
+      if (all(largest_component(next - std::exchange(bend, next)) < enough)) return true;
+    }
+    return false;
+  }
+};
 
 // Takes a state, and what rounding has taken from it, to the end of a step.
 APSIDES_INLINE void advance_by_nodes(Point& state, Point& low, const Vec3<Nodes>& acceleration,

@@ -24,8 +24,9 @@ enum class Status : std::int8_t {
   zeno
 };
 
-// Where the Taylor coefficients of the state come from.
-enum class Recurrence { tape, rotating, nbody };
+// Where the Taylor coefficients of the state come from. With `own_masses`, the last parameters of a
+// row are its N bodies' gm, and the constants only say which is heaviest and which are massless.
+enum class Recurrence { tape, rotating, nbody, own_masses };
 
 inline constexpr int kUnapplied = 4;  // see Remark in apsides/integrator/solution.py
 
@@ -65,6 +66,8 @@ struct Program {
   std::optional<Tape> surfaces;  // with columns: the gradients of the events, then the switches
   // A model's own integrator, in place of the Taylor method. It takes rows until none is left.
   std::function<void(const Problem&, Worker&)> method{};
+
+  bool has_fused_bodies() const { return recurrence >= Recurrence::nbody; }
 };
 
 struct Problem {

@@ -20,7 +20,15 @@ class NBodyRecurrence final : public FusedRecurrence<V> {
   using Bodies = State<Native>;  // one register's worth
 
  public:
-  explicit NBodyRecurrence(const std::vector<double>& gm) : NBodyRecurrence(gm, pairs_of(gm)) {}
+  // Each row has its own masses from the parameter `first_mass` on, unless that is negative.
+  NBodyRecurrence(const std::vector<double>& gm, int first_mass)
+      : NBodyRecurrence(gm, first_mass, pairs_of(gm)) {}
+
+  void start(int lane, const double* parameters) override {
+    if (first_mass_ < 0) return;
+    accelerations_.reweigh(lane, parameters + first_mass_);
+    weigh_pairs(lane, parameters + first_mass_);
+  }
 
   void expand(const Series<V>* state, const V* low, const V& step_unit, int order) override {
     unit_ = fill_register(step_unit);
@@ -103,12 +111,15 @@ class NBodyRecurrence final : public FusedRecurrence<V> {
     std::size_t heavy, light;
   };
 
-  // None has two massless bodies. In this order each body meets its heaviest partner last, so its
-  // acceleration is rounded only once at its full size.
+  // None has two massless bodies. Each body meets the heaviest last, so its acceleration is rounded
+  // only once at its full size. The masses say nothing more, so that rows can share an order.
   static std::vector<BodyPair> pairs_of(const std::vector<double>& gm) {
     std::vector<std::size_t> by_mass(gm.size());
-    std::iota(by_mass.begin(), by_mass.end(), 0);
-    std::stable_sort(by_mass.begin(), by_mass.end(), [&](auto a, auto b) { return gm[a] < gm[b]; });
+    std::iota(by_mass.rbegin(), by_mass.rend(), 0);
+    const std::size_t heaviest = std::ranges::max_element(gm) - gm.begin();
+    const auto rank = [&](std::size_t i) { return (gm[i] > 0) + (i == heaviest); };
+    std::stable_sort(by_mass.begin(), by_mass.end(),
+                     [&](auto a, auto b) { return rank(a) < rank(b); });
     std::vector<BodyPair> pairs;
     for (std::size_t i = 0; i < gm.size(); ++i) {
       for (std::size_t j = 0; j < i && gm[by_mass[i]] != 0; ++j)
@@ -117,8 +128,10 @@ class NBodyRecurrence final : public FusedRecurrence<V> {
     return pairs;
   }
 
-  NBodyRecurrence(const std::vector<double>& gm, const std::vector<BodyPair>& pairs)
-      : registers_(Sums::registers_for(gm.size())),
+  NBodyRecurrence(const std::vector<double>& gm, int first_mass, const std::vector<BodyPair>& pairs)
+      : first_mass_(first_mass),
+        bodies_of_pairs_(pairs),
+        registers_(Sums::registers_for(gm.size())),
         orders_((kMaxOrder + 1) * registers_),
         low_(registers_),
         bends_(registers_),
@@ -126,13 +139,24 @@ class NBodyRecurrence final : public FusedRecurrence<V> {
         lost_(6 * gm.size()),
         pairs_(Sums::registers_for(pairs.size())),
         separations_(pairs.size(), ends_of(pairs)),
-        accelerations_(gm.size(), pulls_of(pairs, gm)) {
+        accelerations_(gm.size(), pulls_of(pairs, first_mass < 0 ? gm : labels_of(gm))) {
+    for (int lane = 0; lane < V::size; ++lane) weigh_pairs(lane, gm.data());
+  }
+
+  static std::vector<double> labels_of(std::vector<double> gm) {
+    for (std::size_t i = 0; i < gm.size(); ++i) gm[i] = gm[i] > 0 ? i + 1.0 : 0;
+    return gm;
+  }
+
+  // Those of one system.
+  void weigh_pairs(int system, const double* gm) {
+    const std::size_t count = bodies_of_pairs_.size();
     for (std::size_t n = 0; n < pairs_.size(); ++n) {
-      for (int lane = 0; lane < kWidth; ++lane) {
+      for (int lane = system; lane < kWidth; lane += V::size) {
         const std::size_t item = n * Sums::kItemsInRegister + lane / V::size;
-        const auto [heavy, light] = pairs[std::min(item, pairs.size() - 1)];
+        const auto [heavy, light] = bodies_of_pairs_[std::min(item, count - 1)];
         pairs_[n].log2_gm.set_lane(lane, rough_log2(OneLane(gm[heavy] + gm[light])).value);
-        pairs_[n].unused.set_lane(lane, item < pairs.size() ? 0 : kInfinity);
+        pairs_[n].unused.set_lane(lane, item < count ? 0 : kInfinity);
       }
     }
   }
@@ -185,6 +209,8 @@ class NBodyRecurrence final : public FusedRecurrence<V> {
     return {mul_add(tau, sum.r, term.r), mul_add(tau, sum.v, term.v)};
   }
 
+  const int first_mass_;
+  const std::vector<BodyPair> bodies_of_pairs_;
   const std::size_t registers_;  // of bodies
   Native unit_;
   std::vector<Bodies> orders_;                 // the whole state, order by order

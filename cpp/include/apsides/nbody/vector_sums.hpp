@@ -6,7 +6,7 @@
 #pragma once
 
 #include <algorithm>
-#include <set>
+#include <map>
 #include <vector>
 
 #include "apsides/simd/vec3.hpp"
@@ -57,11 +57,23 @@ class VectorSums {
     }
     for (std::size_t n = 0; n < drafts.size(); ++n) {
       for (const auto& [offset, weights] : drafts[n]) {
-        terms_[n].push_back({distinct_weights_.insert(weights).first->lanes.data(), offset});
+        terms_[n].push_back(
+            {distinct_weights_.emplace(weights, weights).first->second.lanes.data(), offset});
       }
     }
   }
   VectorSums(const VectorSums&) = delete;
+
+  // Takes the given weights as labels: for one system, k + 1 and its negative now mean values[k].
+  void reweigh(int system, const double* values) {
+    for (auto& [labels, weights] : distinct_weights_) {
+      for (int lane = system; lane < kWidth; lane += V::size) {
+        const double label = labels.lanes[lane];
+        if (label != 0)
+          weights.lanes[lane] = std::copysign(values[static_cast<int>(std::abs(label)) - 1], label);
+      }
+    }
+  }
 
   // The sums of one register, with offsets counted from `sources`.
   APSIDES_INLINE Vec3<Native> of(std::size_t target, const Vec3<Native>& sources) const {
@@ -87,7 +99,8 @@ class VectorSums {
     const double* weights;
     std::size_t offset;
   };
-  std::set<Weights> distinct_weights_;    // shared, or many bodies' terms would fill the cache
+  // As given, and as they now are. They are shared, or many bodies' terms would fill the cache.
+  std::map<Weights, Weights> distinct_weights_;
   std::vector<std::vector<Term>> terms_;  // of each register
 };
 

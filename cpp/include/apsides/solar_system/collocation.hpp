@@ -30,23 +30,12 @@ class Collocation {
     const Nodes elapsed = Nodes::load(kGauss.fractions) * step;
     const Vec3<Nodes> start = at_every_node(from.state.r), speed = at_every_node(from.state.v);
     const Vec3<Nodes> drift = mul_add(elapsed, speed, at_every_node(from.low.r));
-    const Vec3<Nodes> straight = (start - scene.positions[kSun]) + drift;
-    const Nodes distance = largest_component(straight);
-    Vec3<Nodes> bend = filled<Nodes>(0), perturbation = at_every_node(from.perturbation), sun;
-    Nodes strength;
-    // Until the next change of the nodes should be under `enough`.
+    orbit_.start((start - scene.positions[kSun]) + drift);
+    const Vec3<Nodes>& bend = orbit_.bend;
+    const Nodes distance = largest_component(orbit_.straight);
+    Vec3<Nodes> perturbation = at_every_node(from.perturbation);
     const auto relax = [&](const Nodes& enough) APSIDES_INLINE_LAMBDA {
-      for (int pass = 0; pass < 24; ++pass) {
-        const Vec3<Nodes> r = straight + bend;
-        const Nodes square = dot(r, r);
-        strength = gm / (square * sqrt(square));
-        sun = -strength * r;
-        acceleration_ = sun + perturbation;
-        const Vec3<Nodes> next = Nodes(step * step) * applied(kGauss.position, acceleration_);
-        const Nodes change = largest_component(next - std::exchange(bend, next));
-        if (all(change < enough)) return true;
-      }
-      return false;
+      return orbit_.relax(gm, step, perturbation, enough);
     };
     error = kInfinity;
     if (!relax(kRough * distance)) return false;
@@ -54,7 +43,7 @@ class Collocation {
     Pull major{}, minor{};
     Vec3<Nodes> major_bend = bend, minor_bend = bend;
     for (int pass = 0; pass < 12; ++pass) {
-      const Nodes size = mul_add(strength, distance, largest_component(perturbation));
+      const Nodes size = mul_add(orbit_.strength, distance, largest_component(perturbation));
       const auto is_stale = [&](const Pull& pull, const Vec3<Nodes>& at) APSIDES_INLINE_LAMBDA {
         const Nodes shift = largest_component(bend - at);
         return pass == 0 ||
@@ -72,12 +61,13 @@ class Collocation {
         return true;
       }
       nodes = {start + (drift + bend),
-               mul_add(Nodes(step), applied(kGauss.velocity, acceleration_), speed)};
+               mul_add(Nodes(step), applied(kGauss.velocity, orbit_.acceleration), speed)};
       if (minor_is_stale) minor = forces.of_minor_bodies(scene, nodes.r), minor_bend = bend;
       if (major_is_stale)
         major = forces.of_major_bodies(scene, nodes, minor.potential), major_bend = bend;
       perturbation = major.acceleration + minor.acceleration;
-      if (pass == 0 && !((error = error_of(sun, perturbation) / allowance) <= 1)) return false;
+      if (pass == 0 && !((error = error_of(orbit_.central, perturbation) / allowance) <= 1))
+        return false;
       if (!relax(kRough * kRough * distance)) break;
     }
     error = kInfinity;
@@ -86,13 +76,13 @@ class Collocation {
 
   Outset end(const Outset& from) const {
     Outset result{from.t + step, from.state, from.low, last_perturbation_};
-    advance_by_nodes(result.state, result.low, acceleration_, step);
+    advance_by_nodes(result.state, result.low, orbit_.acceleration, step);
     return result;
   }
 
   // After the fraction s of the step, on its polynomial: only of order 8, but good for a search.
   Point within(const Outset& from, double s) const {
-    const Vec3<Nodes> series = applied(kGauss.coefficients, acceleration_);
+    const Vec3<Nodes> series = applied(kGauss.coefficients, orbit_.acceleration);
     const auto [once, twice] = legendre_integrals(s);
     Point change{OneLane(s * step) * from.state.v, filled<OneLane>(0)};
     for (int k = 0; k < kNodes; ++k) {
@@ -116,7 +106,7 @@ class Collocation {
            Spectrum(perturbation).tail * step * step / kPerturbationTail;
   }
 
-  Vec3<Nodes> acceleration_;
+  OrbitAtNodes orbit_;
   Vec3<OneLane> last_perturbation_;
 };
 

@@ -21,7 +21,7 @@ class Flight {
 
   Flight(const SolarSystem& system, double tolerance, std::size_t memory)
       : system_(system),
-        allowance_(std::min(std::pow(tolerance / kEpsilon, 0.45), 1e4)),
+        allowance_(allowance_for(tolerance)),
         scenes_(system, memory),
         forces_(system) {}
 
