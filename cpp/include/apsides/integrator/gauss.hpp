@@ -4,6 +4,9 @@
 // The nodes of one step fill the lanes, so each sum over nodes is a matrix times a vector.
 #pragma once
 
+#include <algorithm>
+#include <cmath>
+
 #include "apsides/simd/state.hpp"
 
 namespace apsides::APSIDES_ISA {

@@ -4,6 +4,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 
 #include "apsides/nbody/systems.hpp"
 #include "apsides/simd/state.hpp"
