@@ -232,3 +232,15 @@ def test_pulses_of_factors_that_overflow_or_vanish(f, span, area, start, tol):
     assert end[0] - start == pytest.approx(
         area, rel=30 * (tol or (1e-10 if span[1] > 100 else 1e-14))
     )
+
+
+@pytest.mark.parametrize("speed", [0, 1])
+def test_a_pulse_that_underflows_at_the_start_beside_a_term_that_is_zero_there(speed):
+    def driven(t, y, centre):
+        return [y[1], -y[0] + np.exp(-(((t - centre) / 0.1) ** 2))]
+
+    centres = np.linspace(1, 9, 41)
+    ends = ap.integrate(ap.ODE(driven, 2), [0, speed], 10, args=[centres]).final_state
+    kick = 0.1 * np.sqrt(np.pi) * np.exp(-0.0025)
+    expected = speed * np.sin(10) + kick * np.sin(10 - centres)
+    np.testing.assert_allclose(ends[:, 0], expected, rtol=0, atol=1e-14)

@@ -150,3 +150,30 @@ def test_other_options_are_refused_with_what_to_use(method):
         ap.integrate(CROWDED, STARTS[0], 1, dense=True, **method)
     with one_warning("MAX_STEPS"):
         assert ap.integrate(CROWDED, STARTS[0], 9, max_steps=3, **method).steps == 3
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [
+        lambda t, r, at: np.where((t > at) & (t < at + 0.01), 1, 0),
+        lambda t, r, at: np.where(abs(t - at) < 0.003, 1, 0),
+        lambda t, r, at: np.where(t < at, -1e-4, 0),
+        lambda t, r, at: np.where(r > 0.8 + at / 20, -1e-3, 0),
+        lambda t, r, at: np.exp(-(((t - at) / 0.002) ** 2)),
+    ],
+    ids=["burn", "short burn", "end of a disc", "edge of a disc", "pulse"],
+)
+def test_adaptive_steps_keep_switches_and_pulses(method, shape):
+    def force(t, state, at):
+        return state[:, 3:] * [[0], [1]] * shape(t, np.linalg.norm(state[1, :3]), at)
+
+    plain, args = ap.NBody([1, 1e-3]), [np.linspace(2, 6, 25)]
+    start = plain.from_elements(a=[1], e=0.2)
+    exact = ap.integrate(plain.perturbed(force), start, 7, args=args)
+    model, method = ap.NBody(plain.gm, radii=0.39).perturbed(force), method and MAP | {"step": 0.6}
+    # With such radii and such a step, the map hands everything over.
+    assert_allclose(
+        ap.integrate(model, start, 7, args=args, **method).final_state,
+        exact.final_state,
+        atol=1e-11,
+    )

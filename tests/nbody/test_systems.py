@@ -158,3 +158,19 @@ def test_transits_end_with_a_merger():
     start = model.from_elements(a=[1], e=0.9, inc=np.pi / 2, argp=np.pi / 2, mean_anomaly=1)
     with one_warning("merger"):
         assert len(ap.transit_times(model, start, 9 * YEAR)) == 1
+
+
+def test_backward_transits_end_with_an_escape():
+    model = ap.NBody([1, 1e-3, 1e-2], escape_distance=5)
+    start = model.from_elements(q=[1, 2], e=[0, 2], inc=1.57)
+    with one_warning("escape"):
+        assert (
+            ap.transit_times(model, start, -30).time.min()
+            > ap.integrate(model, start, -30).removed.time
+        )
+
+
+def test_no_mass_counts_twice_and_no_batch_is_too_small():
+    with pytest.raises(ValueError, match="count twice"):
+        ap.Ephemeris("builtin").system(2451545.0, ["sun", "earth barycenter", "moon"])
+    assert ap.integrate(ap.NBody(WALKERS[:0]), START, 5, **MAP).shape == (0,)

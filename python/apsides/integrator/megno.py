@@ -67,7 +67,10 @@ def megno(
     options: dict[str, Any] = {"tol": tol, "max_steps": max_steps, "progress": progress}
     options |= {"executor": executor, "t0": t0, "method": method, "step": step}
     if step_of(method, step) is None:
-        events, model = events + model._removal_events(), model._with_bodies_kept()
+        events, model = (
+            events + model._removal_events(bool((span < 0).any())),
+            model._with_bodies_kept(),
+        )
         units = _scales(model, state, t, args=args[: model.parameters], tol=tol, t0=t0)
         growing, more = _WithGrowth(model, len(args)), (*units, t0, _HEAD_START * span)
         start = growing.start(state)

@@ -167,7 +167,7 @@ class Model(Frozen, ABC):
         """For each row, the simplest constants that compile to the same program."""
         raise NotImplementedError
 
-    def _removal_events(self) -> tuple[Event, ...]:
+    def _removal_events(self, backward: bool) -> tuple[Event, ...]:
         """Terminal events at which the model would remove a body."""
         return ()
 
@@ -225,8 +225,8 @@ class Wrapper(Model):
     def _kinds(self, constants: Floats) -> Floats:
         return self._inner._kinds(constants)
 
-    def _removal_events(self) -> tuple[Event, ...]:
-        return self._inner._removal_events()
+    def _removal_events(self, backward: bool) -> tuple[Event, ...]:
+        return self._inner._removal_events(backward)
 
     def _with_bodies_kept(self) -> Model:
         return self._around(self._inner._with_bodies_kept())

@@ -63,8 +63,8 @@ _REMARKS = {
     Remark.ESCAPED: "a body starts beyond the escape distance, so its escape is not a hit",
     Remark.UNAPPLIED: "an action is scheduled at the start time, where it is not taken; "
     "apply it to the start state",
-    Remark.LONG_STEP: "step is over 1/10 of the shortest period, so the map is rough, or leaves "
-    "that orbit to the slower adaptive method; 1/20 is usual",
+    Remark.LONG_STEP: "step is over 1/10 of the shortest period (1/20 is usual), or no body holds "
+    "near half of the mass; so the map is rough, or leaves its work to the slower adaptive method",
     Remark.BAD_BODY: "a massless body's start is not finite or out of range, so it is NaN",
 }
 

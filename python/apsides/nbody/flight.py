@@ -18,6 +18,7 @@ from ..integrator.solution import Remark, Removals, Solution, Status
 
 _CLUSTER = 17  # from so many bodies on, collocation is faster than the Taylor method
 _FEWEST_STEPS_AN_ORBIT = 10
+_LEAST_SHARE = 0.45  # of the mass, in the heaviest body; a binary star with planets has more
 _MOST_STEPS = 2.0**51
 
 
@@ -54,7 +55,9 @@ def _fly(system: System, push: _core.Program | None, asked: Asked, run: Run) -> 
     shape, body_shape = run.shape, run.state.shape[-2:]
     count, times = body_shape[0], np.empty(0) if run.times is None else run.times
     if asked.step is not None:
-        members = count if push or asked.megno else np.count_nonzero(system.gm, axis=-1).max()
+        members = (
+            count if push or asked.megno else np.count_nonzero(system.gm, axis=-1).max(initial=0)
+        )
         require_memory(f"the pairs of {members} bodies", 220 * int(members) ** 2)
 
     def per_row(values: Floats, *own: int) -> Floats:
@@ -114,6 +117,7 @@ def _screened(system: System, step: float | None, run: Run) -> tuple[Any, Any]:
         if (is_invalid < (span / step > _MOST_STEPS)).any():
             raise ValueError(f"step is too short to reach t; got {step:g}")
         is_long = _FEWEST_STEPS_AN_ORBIT * step > _shortest_period(system.gm, run.state)
+        is_long = is_long | (system.gm.max(axis=-1) < _LEAST_SHARE * system.gm.sum(axis=-1))
         remarks = remarks | (is_long & (span > 0)) * int(Remark.LONG_STEP)
     return is_invalid, np.where(is_invalid, 0, remarks).astype(np.int8)
 

@@ -253,12 +253,12 @@ class NBody(Model):
         kinds: Floats = 1.0 * (constants > 0) + is_heaviest
         return kinds
 
-    def _removal_events(self) -> tuple[Event, ...]:
-        touches = [] if self.radii is None else self.collision_events(self.radii)
-        return (
-            *touches,
-            *(self.escape_events(self.escape_distance) if self.escape_distance else ()),
-        )
+    def _removal_events(self, backward: bool) -> tuple[Event, ...]:
+        events = [] if self.radii is None else self.collision_events(self.radii)
+        events += self.escape_events(self.escape_distance) if self.escape_distance else []
+        # An event's direction is in time, not in the order of travel.
+        mirrored = [Event(each.g, terminal=True) for each in events if backward and each.g]
+        return (*events, *mirrored)
 
     def _with_bodies_kept(self) -> NBody:
         return NBody(self.gm)

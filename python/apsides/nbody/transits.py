@@ -118,7 +118,8 @@ def transit_times(
     check_args(as_args(args), model.parameters)
     count, towards = system.state_shape[0], _direction(observer)
     # A system's transits end with its first merger or escape.
-    events = _conjunctions(count, tuple(towards.tolist())) + model._removal_events()
+    is_backward = bool((floats("t", t) < np.nanmax(floats("t0", t0), initial=-np.inf)).any())
+    events = _conjunctions(count, tuple(towards.tolist())) + model._removal_events(is_backward)
     model = model._with_bodies_kept()
     if flag("sensitivity", sensitivity):
         model = _Weighable(model._with_rows(np.ones((1, count))))

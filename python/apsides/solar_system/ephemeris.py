@@ -63,6 +63,10 @@ class Ephemeris(Planets):
         numbers = self._numbers([SUN, *range(1, 9)] if bodies is None else bodies)
         if numbers.ndim != 1 or len({*numbers.tolist()}) < max(len(numbers), 2):
             raise ValueError(f"bodies must list two or more different bodies; got {bodies!r}")
+        if any(100 < n < 1000 and n // 100 in numbers for n in numbers.tolist()):
+            raise ValueError(
+                f"bodies has a barycentre and a part of it, which would count twice; got {bodies!r}"
+            )
         model = NBody(self.gm(numbers.tolist()))
         states = self.state(numbers, as_julian_date(date)[..., None], center=SSB, frame=frame)
         return model, model.to_center_of_mass(states)

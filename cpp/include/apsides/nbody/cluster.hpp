@@ -37,12 +37,13 @@ class Cluster {
   // Finds the next step, which is at most `limit`. False at a singularity.
   [[gnu::noinline]] bool plan(double limit) {
     const double longest = survey();
+    if (push_ && push_->has_switches()) cells_ = hold_at_start();
     for (length_ = std::min(length_, longest);;
          length_ = step * std::max(0.1, change_of_length())) {
       if (!(length_ > std::max(kEpsilon * time.high.value, 0x1p-995))) return false;
       if (!solve(std::min(length_, limit), allowance_)) continue;
       length_ = std::max(step * std::min(2.0, change_of_length()), step < length_ ? length_ : 0);
-      return true;
+      return cells_.empty() || stop_at_a_switch();
     }
   }
 
@@ -80,6 +81,31 @@ class Cluster {
     double pull, tide, other_tides, change;  // the strongest pull, and the partner's tide
     int partner;
   };
+
+  std::vector<double> hold_at_start() {
+    return push_->hold(log_, members, time.high.value,
+                       [&](std::size_t i) { return members[i].state; });
+  }
+
+  // A push's switches are held over a step, which ends just past the first that should have moved.
+  // False if they chatter.
+  [[gnu::noinline]] bool stop_at_a_switch() {
+    const auto has_switched = [&](double s) {
+      const auto state_of = [&](std::size_t i) { return tracks[i].at(s); };
+      return push_->hold(log_, members, time.high.value + s * step, state_of) != cells_;
+    };
+    double cut = 1;
+    for (int piece = 0; piece < kPieces && cut == 1; ++piece) {
+      const double right = (piece + 1.0) / kPieces;
+      if (has_switched(right)) cut = first_where(right - 1.0 / kPieces, right, has_switched);
+    }
+    hold_at_start();
+    // Rounding may leave the end short of the switch, so each further try goes farther.
+    chatter_ = cut < 1e-7 || (chatter_ > 0 && cut < 1e-3) ? chatter_ + 1 : 0;
+    cut = std::max(cut, std::ldexp(kEpsilon, chatter_) * (1 + time.high.value / step));
+    if (cut < 1) cut_short(cut);
+    return chatter_ < 24;
+  }
 
   // It is near 0.9 error^(-1/7).
   double change_of_length() const {
@@ -267,6 +293,7 @@ class Cluster {
     double before = kInfinity;
     for (int pass = 0; pass < 24; ++pass) {
       const double of_push = push_ ? find_push() : 0;
+      if (push_ && allowance < kInfinity && push_->may_hide_a_pulse()) break;
       pull_all(elapsed);
       for (int i = 0; i < std::ssize(work_); ++i)
         work_[i].rest = work_[i].acceleration - partners_pull(i, elapsed);
@@ -300,6 +327,8 @@ class Cluster {
   double length_ = kInfinity;  // of the step to try
   double error_ = 0;           // over what is allowed
   bool tracks_are_past_ = false;
+  std::vector<double> cells_;  // of the push's switches, at the start of the step
+  int chatter_ = 0;
 };
 
 }  // namespace apsides::APSIDES_ISA

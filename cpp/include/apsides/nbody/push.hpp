@@ -27,11 +27,39 @@ class Push {
     for (int i = 0; i < 6; ++i) point_.values[6 * body + i].set_lane(lane, components[i]);
   }
 
-  [[gnu::noinline]] void evaluate(int lanes) {
+  // With `holds`, each switch stays where the last evaluation without it put it.
+  [[gnu::noinline]] void evaluate(int lanes, bool holds = false) {
     Native number;
     for (int lane = 0; lane < kWidth; ++lane) number.set_lane(lane, lane);
     point_.in_use = number < 1.0 * lanes;
-    point_.evaluate_afresh();
+    holds ? point_.evaluate(point_.in_use) : point_.evaluate_afresh();
+  }
+
+  bool has_switches() const { return !tape_.switches.empty(); }
+
+  // Sets the switches by one state of the system, and gives their cells. Those out of force have 0.
+  template <class StateOf>
+  std::vector<double> hold(const Logbook& log, const std::vector<Body>& members, double time,
+                           StateOf state_of) {
+    for (int lane = 0; lane < kWidth; ++lane) begin(lane, log, time);
+    for (std::size_t i = 0; i < members.size(); ++i) {
+      const Point state = state_of(i);
+      for (int lane = 0; lane < kWidth; ++lane) set(lane, log, members[i].index, state);
+    }
+    evaluate(kWidth);
+    std::vector<double> cells;
+    for (const Switch& s : tape_.switches) {
+      const double cell = point_.values[s.cell].lane(0);
+      cells.push_back(any(point_.in_force(s.cell)) && cell == cell ? cell : 0);
+    }
+    return cells;
+  }
+
+  // Whether an exponent changed so much between the last nodes that a pulse could hide there.
+  bool may_hide_a_pulse() const {
+    return std::ranges::any_of(exponents_, [](const Range& range) {
+      return range.most - range.least > std::max(4.0, 0.5 * std::max(range.least, -range.most));
+    });
   }
 
   Vec3<OneLane> on(int lane, int body) const {
@@ -47,6 +75,7 @@ class Push {
                                                       const std::vector<State<Nodes>>& states,
                                                       double time, double step) {
     std::vector<Vec3<Nodes>> result(members.size());
+    exponents_.assign(tape_.guards.size(), {});
     Sheet found;
     found.reset(3 * static_cast<int>(members.size()), kNodes, false);
     for (int first = 0; first < kNodes; first += kWidth) {
@@ -56,7 +85,8 @@ class Push {
           set(lane, log, members[i].index,
               {lane_of(states[i].r, node), lane_of(states[i].v, node)});
       }
-      evaluate(kWidth);
+      evaluate(kWidth, true);
+      note_exponents();
       for (int i = 0; i < std::ssize(members); ++i) {
         for (int lane = 0; lane < kWidth; ++lane)
           found.at(0, first + lane).put(3 * i, on(lane, members[i].index));
@@ -67,6 +97,22 @@ class Push {
   }
 
  private:
+  struct Range {
+    double least = kInfinity, most = -kInfinity;
+  };
+
+  void note_exponents() {
+    for (std::size_t n = 0; n < tape_.guards.size(); ++n) {
+      const Guard& guard = tape_.guards[n];
+      if (guard.kind != GuardKind::exponent || !any(point_.in_force(guard.other))) continue;
+      for (int lane = 0; lane < kWidth; ++lane) {
+        const double value = point_.values[guard.slot].lane(lane);
+        exponents_[n] = {std::min(exponents_[n].least, value), std::max(exponents_[n].most, value)};
+      }
+    }
+  }
+
+  std::vector<Range> exponents_;  // of each guard
   const Tape& tape_;
   TapeValues<Native> point_;
 };

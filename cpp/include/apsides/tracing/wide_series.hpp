@@ -22,12 +22,19 @@ class WideSeries {
   // As TapeSeries::expand, in the widened lanes of `slots`.
   [[gnu::noinline]] void expand(const TapeValues<V>& point, V unit, int order, int last,
                                 Series<V>* slots) {
-    for (int slot = 0; slot < plain_.slots; ++slot) {
-      const Wide<V>& value = point.wide_values()[slot];
-      if (slot >= plain_.first_free_slot())
-        twos_[slot] = select(abs(value.exponent) > 200.0, value.exponent, 0.0);
-      values_[slot] = value.in_units_of(twos_[slot]);
+    for (int slot = plain_.first_free_slot(); slot < plain_.slots; ++slot) {
+      const V& exponent = point.wide_values()[slot].exponent;
+      twos_[slot] = select(abs(exponent) > 200.0, exponent, 0.0);
     }
+    // A sum may be tiny only because its other term is zero for the moment.
+    for (const Instruction& step : plain_.series) {
+      if (step.op > Op::square) continue;
+      V needed = twos_[step.a] + twos_[step.b];
+      if (step.base != plain_.zero_slot()) needed = max(needed, twos_[step.base]);
+      twos_[step.out] = select(needed > twos_[step.out] + 900.0, needed, twos_[step.out]);
+    }
+    for (int slot = 0; slot < plain_.slots; ++slot)
+      values_[slot] = point.wide_values()[slot].in_units_of(twos_[slot]);
     for (const auto [slot, sign, a, b, over] : ratios_) {
       const auto twos = two_sum(twos_[a], twos_[b]);
       values_[slot] = PowerOfTwo<V>(sign * ((twos.high - twos_[over]) + twos.low)).times(1.0);
