@@ -106,5 +106,5 @@ def test_the_statistics_of_jupiter_crossers():
     peer = model.orbits(ends[0]).energy[:, 1]
     assert np.median(np.abs(peer / model.orbits(starts).energy[:, 1] - 1)) > 0.03
     for end, allowed in zip(ends[1:], (1e-10, 1e-10, 2e-5), strict=True):
-        assert ks_2samp(model.orbits(end).energy[:, 1], peer).pvalue > 0.5
+        assert ks_2samp(model.orbits(end).energy[:, 1], peer, method="asymp").pvalue > 0.5
         assert np.abs(jacobi(end) - jacobi(starts)).max() < allowed
