@@ -25,7 +25,8 @@ test-all: test test-large
 test-large:
 	@$(SET_UP) $(VENV)/has-test
 	@$(SET_UP) $(VENV)/has-asteroids
-	$(TEST_ENV) $(BIN)/python -m pytest --quiet -m large
+	@$(SET_UP) $(VENV)/has-test-gradients
+	$(TEST_ENV) $(BIN)/python -m pytest --quiet --numprocesses=2 --dist=loadfile -m large
 
 bench:
 	@$(SET_UP) $(VENV)/has-bench $(VENV)/assist/ready

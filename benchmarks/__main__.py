@@ -7,6 +7,7 @@ import heyoka
 import apsides as ap
 
 from . import (
+    fitting,
     forces,
     integrator,
     io,
@@ -22,6 +23,7 @@ from . import (
 
 ROWS = {
     **kepler.ROWS,
+    **fitting.ROWS,
     **twobody.ROWS,
     **integrator.ROWS,
     **forces.ROWS,

@@ -19,14 +19,14 @@ def workload(count: int) -> tuple[Any, Any]:
     return rng.uniform(0, 2 * np.pi, count), rng.uniform(0, 1, count)
 
 
-def _exact(mean: Any, e: Any) -> Any:
+def extended_anomaly(mean: Any, e: Any) -> Any:
     """E, refined by a Newton step in extended precision."""
     near = ap.eccentric_anomaly(mean, e).astype(np.longdouble)
     return near - (near - e * np.sin(near) - mean) / (1 - e * np.cos(near))
 
 
 def _race_kepler_py(title: str, mean: Any, e: Any, per: int, target: float | None = None) -> None:
-    exact = _exact(mean, e)
+    exact = extended_anomaly(mean, e)
 
     def error(anomaly: Any) -> float:  # kepler.py drops the revolutions
         return float(np.max(np.abs(2 * np.sin((anomaly - exact) / 2))))
@@ -42,7 +42,7 @@ def _race_kepler_py(title: str, mean: Any, e: Any, per: int, target: float | Non
 
 def k1() -> None:
     mean, e = workload(10**6)
-    exact = _exact(mean, e)
+    exact = extended_anomaly(mean, e)
     variables = heyoka.make_vars("e", "M")
     compiled = heyoka.cfunc([heyoka.kepE(*variables)], variables)
     stacked = np.array([e, mean])
@@ -63,7 +63,7 @@ def k1() -> None:
 
 def k2() -> None:
     mean, e = workload(10**6)
-    exact = _exact(mean, e)
+    exact = extended_anomaly(mean, e)
     true = 2 * np.arctan2(np.sqrt(1 + e) * np.sin(exact / 2), np.sqrt(1 - e) * np.cos(exact / 2))
 
     def error(pair: Any) -> float:

@@ -8,8 +8,7 @@ import apsides as ap
 
 
 def velocity(t, period, amplitude, e, argp, t_periapsis, offset):
-    sine, cosine = ap.true_anomaly_sincos(2 * np.pi * (t - t_periapsis) / period, e)
-    return offset + amplitude * ((cosine + e) * np.cos(argp) - sine * np.sin(argp))
+    return offset + ap.radial_velocity(t, period, t_periapsis, e, argp, amplitude)
 
 
 names = ["period (days)", "amplitude (m/s)", "e", "argp (rad)", "periapsis (day)", "offset (m/s)"]

@@ -18,6 +18,11 @@ from .io.samples import ASTEROIDS
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 MODULES = [module.name for module in pkgutil.walk_packages(ap.__path__, "apsides.")]
+LARGE = {"apsides.jax", "apsides.torch", "gradients.md"}
+
+
+def case(value, name):
+    return pytest.param(value, id=name, marks=[pytest.mark.large] * (name in LARGE))
 
 
 @pytest.fixture(autouse=True)
@@ -33,7 +38,7 @@ def failures_in(name, text, namespace):
     return doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(test).failed
 
 
-@pytest.mark.parametrize("name", MODULES)
+@pytest.mark.parametrize("name", [case(name, name) for name in MODULES])
 def test_docstrings(name):
     module = importlib.import_module(name)
     assert doctest.testmod(module, extraglobs={"ap": ap, "np": np}).failed == 0
@@ -45,7 +50,7 @@ def test_docstrings_of_ufuncs(name):
     assert failures_in(name, getattr(ap, name).__doc__, {"ap": ap, "np": np}) == 0
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [case(page, page.name) for page in PAGES])
 def test_pages(page):
     text = page.read_text(encoding="utf-8")
     namespace = {"ap": ap, "np": np}

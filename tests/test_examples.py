@@ -41,6 +41,23 @@ def test_radial_velocity_fit(run):
         assert abs(value - true) < 3 * error < 3
 
 
+def assert_recovered(text, count):
+    lines = [line for line in text.splitlines() if "true" in line]
+    assert len(lines) == count
+    for line in lines:
+        value, error, true = numbers(r"(\S+) \+- (\S+)  \(true (\S+)\)", line)
+        assert abs(value - true) < 3.5 * error < max(0.4 * abs(true), 0.1)
+
+
+@pytest.mark.large
+@pytest.mark.parametrize(
+    ("name", "count"),
+    [("planets_by_nuts", 6), ("companion_astrometry", 7), ("masses_from_transits", 2)],
+)
+def test_fits_with_gradients(run, name, count):
+    assert_recovered(run(name), count)
+
+
 def test_comet_catalog(run):
     heading, *rows = run("comet_catalog").splitlines()
     assert heading == "4 comets; nearest the Sun on 2027-01-01:"

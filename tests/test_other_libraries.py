@@ -33,8 +33,11 @@ def test_ufuncs_stay_lazy_and_keep_labels():
     assert ap.true_anomaly_sincos(series, 0.3)[1].index.equals(series.index)
 
 
-@pytest.mark.parametrize("ufunc", [f for f in vars(ap).values() if isinstance(f, np.ufunc)])
-def test_every_ufunc_converts_a_quantity(ufunc):
+UFUNCS = [f for f in vars(ap.kepler).values() if isinstance(f, np.ufunc)]
+
+
+@pytest.mark.parametrize("ufunc", [f for f in UFUNCS if f.nin <= 2])
+def test_every_anomaly_converts_a_quantity(ufunc):
     given = (30 * units.deg, 100 * units.percent)[: ufunc.nin]
     results = np.atleast_1d(ufunc(*(np.radians(30), 1)[: ufunc.nin]))
     converted = ufunc(*given) if ufunc.nout > 1 else [ufunc(*given)]

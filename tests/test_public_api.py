@@ -36,7 +36,9 @@ def lines_of(name, value):
 
 
 def test_the_public_interface_is_the_pinned_one():
-    assert list(lines_of("ap", ap)) == PINNED.read_text().splitlines()
+    """tests/gradients holds the lines of the two optional modules."""
+    lines = PINNED.read_text().splitlines()
+    assert list(lines_of("ap", ap)) == [line for line in lines if line.startswith("ap.")]
 
 
 def test_the_reference_lists_every_name():
@@ -49,7 +51,8 @@ def test_importing_loads_only_the_ufuncs_and_any_name_may_be_used_first():
 import sys
 ours = lambda: {name for name in sys.modules if name.startswith("apsides.")}
 first = ours()
-assert not {"scipy", "erfa", "tqdm", "matplotlib", "apsides.integrator"} & set(sys.modules)
+heavy = {"scipy", "erfa", "tqdm", "matplotlib", "jax", "torch", "apsides.integrator"}
+assert not heavy & set(sys.modules)
 for name in {*ap._MODULE_OF.values(), ".events", ".plot"} - {"."}:
     for module in ours() - first:
         del sys.modules[module]

@@ -10,6 +10,7 @@
 
 #include "apsides/integrator/problem.hpp"
 #include "bindings/gil.hpp"
+#include "dispatch/rows.hpp"
 #include "dispatch/threads.hpp"
 
 #define NPY_NO_DEPRECATED_API NPY_1_7_API_VERSION
@@ -21,8 +22,6 @@ namespace apsides {
 
 namespace py = pybind11;
 
-using Extents = std::vector<std::ptrdiff_t>;
-
 void bind_ufuncs(py::module_& module);
 void bind_rows(py::module_& module);
 void bind_program(py::module_& module);
@@ -30,6 +29,7 @@ void bind_evaluate(py::module_& module);
 void bind_integrator(py::module_& module);
 void bind_nbody(py::module_& module);
 void bind_solar_system(py::module_& module);
+void bind_tasks(py::module_& module);
 void bind_text(py::module_& module);
 
 // Idle lanes and unused branches raise false floating-point flags, which NumPy would report.

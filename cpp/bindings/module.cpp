@@ -16,5 +16,6 @@ PYBIND11_MODULE(_core, module) {
   bind_integrator(module);
   bind_nbody(module);
   bind_solar_system(module);
+  bind_tasks(module);
   bind_text(module);
 }

@@ -27,9 +27,9 @@ class Pieces {
     const std::size_t first = spans_[2 * i], end = spans_[2 * i + 1];
     if (first > end || end > text_.size()) throw py::value_error("a span is outside the text");
     // A column's cells lie a line apart, which is too far for the processor to foresee.
-    if (constexpr int kAhead = 12; first != end && i + kAhead < size_) {
-      __builtin_prefetch(text_.data() +
-                         std::min<std::size_t>(spans_[2 * (i + kAhead)], text_.size()));
+    if (constexpr int kAhead = 24; first != end && i + kAhead < size_) {
+      for (const std::size_t edge : {spans_[2 * (i + kAhead)], spans_[2 * (i + kAhead) + 1]})
+        __builtin_prefetch(text_.data() + std::min(edge, text_.size()));
     }
     return text_.substr(first, end - first);
   }
@@ -58,9 +58,9 @@ py::bytes room_for(std::size_t size) {
   return room;
 }
 
-// As b"".join, but holding one chunk at a time.
-py::bytes joined_chunks(const py::iterable& chunks) {
-  py::bytes whole;
+// As b"".join, but holding one chunk at a time. Room for the `expected` size saves copies.
+py::bytes joined_chunks(const py::iterable& chunks, std::size_t expected) {
+  py::bytes whole = room_for(expected);
   std::size_t size = 0;
   for (const py::handle item : chunks) {
     const auto chunk = item.cast<py::bytes>();

@@ -11,7 +11,7 @@
 namespace apsides {
 namespace {
 
-constexpr int kMostOperands = 8;
+constexpr int kMostOperands = 11;
 
 // NumPy keeps pointers into this for as long as the ufunc lives.
 struct UfuncRecord {

@@ -152,8 +152,9 @@ bool Faults::any() const {
 
 const RowKernel& find_row_kernel(std::string_view name) {
   const std::span<const RowKernel> subjects[] = {
-      kernels<KeplerKernels>(),   kernels<TwoBodyKernels>(), kernels<TransferKernels>(),
-      kernels<RotatingKernels>(), kernels<TideKernels>(),    kernels<SkyKernels>()};
+      kernels<KeplerKernels>(),   kernels<FittingKernels>(),  kernels<TwoBodyKernels>(),
+      kernels<TransferKernels>(), kernels<RotatingKernels>(), kernels<TideKernels>(),
+      kernels<SkyKernels>()};
   for (const auto subject : subjects) {
     for (const RowKernel& kernel : subject) {
       if (kernel.name == name) return kernel;

@@ -7,8 +7,11 @@
 #include <functional>
 #include <span>
 #include <string_view>
+#include <vector>
 
 namespace apsides {
+
+using Extents = std::vector<std::ptrdiff_t>;
 
 // Why a row became NaN. A kernel numbers its own causes from kFirstKernelFault.
 inline constexpr int kInfiniteInput = 1;
@@ -32,6 +35,7 @@ struct RowKernel {
 
 // The subjects that have row kernels.
 struct KeplerKernels : std::span<const RowKernel> {};
+struct FittingKernels : std::span<const RowKernel> {};
 struct TwoBodyKernels : std::span<const RowKernel> {};
 struct TransferKernels : std::span<const RowKernel> {};
 struct TideKernels : std::span<const RowKernel> {};
@@ -56,5 +60,15 @@ Faults run_row(const RowKernel& kernel, double* values);
 // `columns` holds the kernel's inputs, then its outputs.
 Faults run_rows(const RowKernel& kernel, std::span<const std::ptrdiff_t> shape,
                 std::span<const StridedColumn> columns, const std::function<void()>& poll = {});
+
+// Its last axis holds its columns. The strides are in bytes.
+struct StridedArray {
+  char* data;
+  Extents shape, strides;
+};
+
+// The same for whole arrays, whose other axes broadcast to `shape` without a copy.
+Faults run_arrays(const RowKernel& kernel, Extents shape, std::span<const StridedArray> arrays,
+                  const std::function<void()>& poll);
 
 }  // namespace apsides

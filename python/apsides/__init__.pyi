@@ -25,6 +25,8 @@ from .kepler import eccentric_anomaly as eccentric_anomaly
 from .kepler import hyperbolic_anomaly as hyperbolic_anomaly
 from .kepler import mean_anomaly as mean_anomaly
 from .kepler import parabolic_anomaly as parabolic_anomaly
+from .kepler import radial_velocity as radial_velocity
+from .kepler import sky_position as sky_position
 from .kepler import true_anomaly as true_anomaly
 from .kepler import true_anomaly_partials as true_anomaly_partials
 from .kepler import true_anomaly_sincos as true_anomaly_sincos
@@ -55,8 +57,11 @@ from .tides.fields import tidal_acceleration as tidal_acceleration
 from .tides.fields import tidal_tensor as tidal_tensor
 from .tides.roche import roche_lobe_radius as roche_lobe_radius
 from .tides.roche import roche_lobe_surface as roche_lobe_surface
+from .twobody.conjunction import conjunction_time as conjunction_time
+from .twobody.conjunction import periapsis_time as periapsis_time
 from .twobody.flyby import Flyby as Flyby
 from .twobody.flyby import flyby as flyby
+from .twobody.flyby import flyby_between as flyby_between
 from .twobody.lambert import lambert as lambert
 from .twobody.orbit import Orbit as Orbit
 from .twobody.pair import TwoBody as TwoBody

@@ -153,6 +153,7 @@ _UNDEFINED_FOR = {
     "apoapsis": ["parabola", "hyperbola"],
     "period": ["parabola", "hyperbola"],
     "v_inf": ["ellipse"],
+    "mean_longitude": ["parabola", "hyperbola"],
     "deflection_angle": ["ellipse"],
 }
 

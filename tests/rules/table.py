@@ -101,6 +101,16 @@ for kind, e in {"ellipse": 0.5, "hyperbola": 3}.items():
     add(f"true_anomaly_partials[{kind}]", [ONE] * 3, {"M": ONE(2), "e": ONE(e)})
     add(f"mean_anomaly[{kind}]", ONE, {"true_anomaly": ONE(1), "e": ONE(e)})
 
+TIMING = {"t": TIME(3), "period": TIME(8), "t_periapsis": TIME(1), "e": ONE(0.5)}
+add("radial_velocity", SPEED, TIMING | {"argp": ONE(1), "semi_amplitude": SPEED(2)})
+add(
+    "sky_position",
+    [LENGTH] * 3,
+    TIMING | {"a": LENGTH(2), "inc": ONE(1), "raan": ONE(2), "argp": ONE(3)},
+)
+for name, given in {"periapsis_time": "t_conjunction", "conjunction_time": "t_periapsis"}.items():
+    add(name, TIME, {given: TIME(3), "period": TIME(8), "e": ONE(0.5), "argp": ONE(1)})
+
 # Two bodies
 
 ORBIT = {
@@ -109,6 +119,7 @@ ORBIT = {
     **dict.fromkeys(["q", "p", "a", "b", "apoapsis"], LENGTH),
     **dict.fromkeys(["kind", "e", "eccentricity_vector", "inc", "raan", "argp"], ONE),
     **dict.fromkeys(["true_anomaly", "mean_anomaly", "deflection_angle"], ONE),
+    **dict.fromkeys(["longitude_of_periapsis", "true_longitude", "mean_longitude"], ONE),
     **dict.fromkeys(["time_from_periapsis", "period"], TIME),
     **dict.fromkeys(["angular_momentum", "areal_velocity"], AREA_RATE),
     "mean_motion": RATE,
@@ -131,6 +142,17 @@ for kind, elements in {
 }.items():
     angles = {"inc": ONE(1), "raan": ONE(2), "argp": ONE(3)}
     add(f"Orbit.from_elements[{kind}]", ORBIT, {"gm": GM(1)} | elements | angles)
+add(
+    "Orbit.from_elements[longitudes]",
+    ORBIT,
+    {"gm": GM(1), "period": TIME(9), "e": ONE(0.5), "inc": ONE(1), "raan": ONE(2)}
+    | {"longitude_of_periapsis": ONE(3), "mean_longitude": ONE(4)},
+)
+add(
+    "Orbit.from_equinoctial",
+    ORBIT,
+    {"elements": ORBIT["equinoctial"]([2, 0.5, 0.25, 1, 2, 3]), "gm": GM(3)},
+)
 ENCOUNTER = {"b": LENGTH(1), "v_inf": SPEED(2)}
 add("Orbit.from_encounter", ORBIT, ENCOUNTER | {"gm": GM(3)})
 add("deflection_angle", ONE, ENCOUNTER | {"gm": GM(3)})
@@ -146,10 +168,16 @@ RADII = {"r1": LENGTH(1), "r2": LENGTH(2)}
 add("hohmann", TRANSFER, RADII | {"gm": GM(3)})
 transfer = add("bielliptic", TRANSFER, RADII | {"r_apoapsis": LENGTH(3), "gm": GM(4)})
 add("Transfer.trajectory", STATE, of=transfer, options={"samples": 4})
+FLYBY = {"turn_angle": ONE, "energy_gain": ENERGY, "periapsis": LENGTH, "gm": GM}
+FLYBY |= dict.fromkeys(["v_out", "v_inf", "v_inf_out", "dv"], SPEED)
+add(
+    "flyby_between",
+    FLYBY,
+    {"v_in": SPEED([2, 1, 1]), "v_out": SPEED([1, 3, 0]), "v_body": SPEED([1, 0, 0]), "gm": GM(3)},
+)
 flyby = add(
     "flyby",
-    {"v_out": SPEED, "turn_angle": ONE, "energy_gain": ENERGY, "v_inf": SPEED}
-    | {"periapsis": LENGTH, "gm": GM},
+    FLYBY,
     {"v_in": SPEED([2, 1, 1]), "v_body": SPEED([1, 0, 0]), "periapsis": LENGTH(2), "gm": GM(3)}
     | {"plane_angle": ONE(1)},
 )

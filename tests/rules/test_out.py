@@ -28,6 +28,8 @@ def test_out_may_overlap_any_input(name, size, threads):
     if name != "mean_anomaly":
         angle[::4] *= 10.0 ** rng.integers(-12, 12, angle[::4].size)  # for the rarer branches
     inputs = [angle, e][: ufunc.nin]
+    if ufunc.nin > 2:
+        inputs = [angle, *rng.uniform(0.1, 0.9, (ufunc.nin - 1, size))]
     expected = np.reshape(ufunc(*inputs), (ufunc.nout, size))
     buffer, results = np.empty(size + 1), np.empty_like(expected)
     cases = list(itertools.product(range(ufunc.nin), OVERLAPS, range(ufunc.nout)))

@@ -33,7 +33,9 @@ APSIDES_INLINE std::array<V, 2> true_sincos(Rows<V, 2>& row) {
 
 APSIDES_INLINE std::array<V, 3> true_partials(Rows<V, 2>& row) {
   row.refuse(row[1] < 0.0);
-  return true_anomaly_partials(row[0], row[1]);
+  const auto point = point_on_conic(row[0], row[1]);
+  const auto [closeness, by_mean, by_e] = closeness_and_slopes(point, row[1]);
+  return {atan2(point.y, point.x), by_mean, by_e};
 }
 
 APSIDES_INLINE std::array<V, 1> mean_from_true(Rows<V, 2>& row) {

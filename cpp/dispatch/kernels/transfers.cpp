@@ -64,6 +64,21 @@ std::array<V, 12> swing_by(Rows<V, 9>& row) {
       columns_of(State<V>{result.to_periapsis, result.motion_there}));
 }
 
+// v_in, v_out, v_body, gm
+std::array<V, 15> swing_between(Rows<V, 10>& row) {
+  const Vec3<V> v_in = row.vec3(0), v_out = row.vec3(3);
+  const Vec3<V> in = v_in - row.vec3(6), out = v_out - row.vec3(6);
+  const auto result = flyby_between(in, out, row[9]);
+  row.refuse((result.periapsis < kSmallestNormal) & (result.turn_angle < kPi), 3);
+  row.refuse(result.turn_angle == 0.0, 0);
+  row.refuse(min(largest_component(in), largest_component(out)) == 0.0, 1);
+  row.refuse(row[9] <= 0.0, 2);
+  return joined(joined(columns_of(v_out),
+                       std::array{result.turn_angle, 0.5 * dot(v_out - v_in, v_out + v_in),
+                                  length(in), length(out), result.periapsis, abs(result.burn)}),
+                columns_of(State<V>{result.to_periapsis, result.motion_there}));
+}
+
 constexpr RowKernel kKernels[] = {
     row_kernel<lambert_velocities>("lambert"),
     row_kernel<hohmann>("hohmann"),
@@ -71,6 +86,7 @@ constexpr RowKernel kKernels[] = {
     row_kernel<deflection>("deflection_angle"),
     row_kernel<cross_section>("rutherford_cross_section"),
     row_kernel<swing_by>("flyby"),
+    row_kernel<swing_between>("flyby_between"),
 };
 
 }  // namespace

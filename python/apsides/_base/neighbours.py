@@ -10,26 +10,48 @@ import functools
 import importlib.util
 import operator
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from importlib.machinery import ModuleSpec
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .text import printable
 
+ANGLE, NUMBER, TIME, SCALE = "rad", "", "time", "scale"
 
-def introduce(result_units: Mapping[np.ufunc, tuple[str, ...]]) -> None:
-    """Each ufunc takes an angle, then any pure number, and gives results in the units named."""
+
+class Meaning(NamedTuple):
+    """The kind of each argument, by name, and of each result.
+
+    Times share any one unit. A SCALE has any unit, which is then that of the results.
+    """
+
+    arguments: dict[str, str]
+    results: tuple[str, ...]
+
+
+MEANINGS: dict[np.ufunc, Meaning] = {}
+
+
+def argument_of(ufunc: np.ufunc, place: int) -> tuple[str, str]:
+    """Its name in a message, and its kind."""
+    name, kind = list(MEANINGS[ufunc].arguments.items())[place]
+    return f"{name} given to {ufunc.__name__}", kind
+
+
+def introduce() -> None:
+    """Call it once `MEANINGS` is full."""
 
     def to_astropy(units: ModuleType) -> None:
-        for ufunc, names in result_units.items():
-            helper = functools.partial(_conversions, units, names)
-            units.quantity_helper.UFUNC_HELPERS[ufunc] = helper
+        for ufunc, meaning in MEANINGS.items():
+            if SCALE not in meaning.results:  # the door takes the units off the others
+                helper = functools.partial(_conversions, units, meaning.results)
+                units.quantity_helper.UFUNC_HELPERS[ufunc] = helper
 
     def to_dask(known: ModuleType) -> None:
-        for ufunc in result_units:
+        for ufunc in MEANINGS:
             if ufunc.nout > 1:
                 vars(known).setdefault(ufunc.__name__, functools.partial(_by_chunks, ufunc))
 
@@ -69,13 +91,13 @@ def _conversions(units: Any, names: tuple[str, ...], ufunc: np.ufunc, *given: An
 
 
 def converter(ufunc: np.ufunc, place: int, unit: Any) -> Callable[[Any], Any]:
-    """From an astropy unit to radians for the first argument, and to a pure number for any."""
-    units = sys.modules["astropy.units"]
-    for wanted in (units.one, units.rad) if place == 0 else (units.one,):
+    """From an astropy unit to radians for an angle, and to a pure number for any argument."""
+    units, (name, kind) = sys.modules["astropy.units"], argument_of(ufunc, place)
+    for wanted in (units.one, units.rad) if kind == ANGLE else (units.one,):
         if unit.is_equivalent(wanted):
             return functools.partial(unit.to, wanted)
     raise units.UnitTypeError(
-        f"{ufunc.__name__} takes an angle and a pure number; got the unit "
+        f"{name} must be {'an angle' if kind == ANGLE else 'a pure number'}; got the unit "
         f"'{printable(str(unit))}'. Convert with .to_value(unit)"
     )
 

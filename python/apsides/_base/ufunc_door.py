@@ -17,35 +17,40 @@ import numpy as np
 
 from .. import _core
 from .arguments import floats
-from .neighbours import converter
+from .neighbours import MEANINGS, SCALE, TIME, argument_of, converter
+from .text import printable
 from .traced import TracedArgumentError
 from .wrappers import astropy_unit, is_a, is_na, is_pandas, mask_of, refuse_times, refuse_unit
 
 _MASKED = "astropy.utils.masked"
 
 
-def call(units: tuple[str, ...], ufunc: np.ufunc, /, *arguments: Any, **options: Any) -> Any:
-    """`units` are those of the results. Any arguments after the inputs are outputs."""
+def call(ufunc: np.ufunc, /, *arguments: Any, **options: Any) -> Any:
+    """Any arguments after the inputs are outputs."""
 
     def compute(*inputs: Any) -> Any:
         values = (*inputs, *arguments[ufunc.nin :], *options.values())
         return _core.call_past_door(ufunc, values, tuple(options))
 
     try:
-        return _through_door(compute, units, ufunc, arguments[: ufunc.nin])
+        return _through_door(compute, ufunc, arguments[: ufunc.nin])
     except TracedArgumentError as error:
         return compute(*map(error.culprit.gathered, arguments[: ufunc.nin]))
 
 
-def outer(units: tuple[str, ...], ufunc: np.ufunc, /, *arguments: Any, **options: Any) -> Any:
+def outer(ufunc: np.ufunc, /, *arguments: Any, **options: Any) -> Any:
     """NumPy's own `outer` does not go by way of the ufunc's call."""
     compute = functools.partial(np.ufunc.outer, ufunc, **options)
-    return _through_door(compute, units, ufunc, arguments)
+    return _through_door(compute, ufunc, arguments)
 
 
-def _through_door(
-    compute: Callable[..., Any], units: tuple[str, ...], ufunc: np.ufunc, given: tuple[Any, ...]
-) -> Any:
+def _through_door(compute: Callable[..., Any], ufunc: np.ufunc, given: tuple[Any, ...]) -> Any:
+    units = MEANINGS[ufunc].results
+    if SCALE in units and any(astropy_unit(x) is not None for x in given):
+        given, unit = _without_units(ufunc, given)
+        results = _through_door(compute, ufunc, given)
+        labelled = [_with_unit(x, unit) for x in (results if ufunc.nout > 1 else [results])]
+        return tuple(labelled) if ufunc.nout > 1 else labelled[0]
     inputs = [_passed(ufunc, place, value) for place, value in enumerate(given)]
     results = compute(*_fit_to_meet(ufunc, inputs))
     if any(_is_column(x) and x.unit is not None for x in given):
@@ -53,6 +58,43 @@ def _through_door(
             if _is_column(result):
                 result.unit = unit or None
     return results
+
+
+def _without_units(ufunc: np.ufunc, given: tuple[Any, ...]) -> tuple[tuple[Any, ...], Any]:
+    """The arguments with their times in the unit of the first, and the unit of the scale."""
+    values, kinds = list(given), MEANINGS[ufunc].arguments
+    units = dict(zip(kinds, map(astropy_unit, given), strict=True))
+    clocks = {name: units[name] for name in kinds if kinds[name] == TIME}
+    clock, error = next(iter(clocks.values())), sys.modules["astropy.units"].UnitTypeError
+    if any(unit is not None for unit in clocks.values()) and not all(
+        getattr(unit, "physical_type", None) == "time" for unit in clocks.values()
+    ):
+        listed = printable(
+            ", ".join(f"{name} in {unit or 'none'}" for name, unit in clocks.items())
+        )
+        raise error(f"{ufunc.__name__} takes a unit of time on each time, or on none; got {listed}")
+    for place, (name, unit) in enumerate(units.items()):
+        if unit is not None:
+            values[place] = _numbers(argument_of(ufunc, place)[0], given[place])
+            if kinds[name] == TIME:
+                values[place] = unit.to(clock, values[place])
+            elif kinds[name] != SCALE:
+                values[place] = converter(ufunc, place, unit)(values[place])
+    return tuple(values), next(units[name] for name in kinds if kinds[name] == SCALE)
+
+
+def _with_unit(result: Any, unit: Any) -> Any:
+    """pandas and Dask can hold no unit, and keep the bare numbers."""
+    if unit is None or not isinstance(result, np.ndarray | np.generic):
+        return result
+    quantity = sys.modules["astropy.units"].Quantity(np.asarray(result), unit, copy=False)
+    return quantity if mask_of(result) is None else _masked(quantity, mask_of(result))
+
+
+def _numbers(name: str, value: Any) -> Any:
+    """Those of an array with an astropy unit, with NaN under any mask."""
+    unitless, mask = np.asarray(value), mask_of(value)
+    return floats(name, unitless if mask is None else np.ma.array(unitless, mask=mask))
 
 
 def _fit_to_meet(ufunc: np.ufunc, inputs: list[Any]) -> list[Any]:
@@ -82,7 +124,7 @@ def _fit_to_meet(ufunc: np.ufunc, inputs: list[Any]) -> list[Any]:
 def _passed(ufunc: np.ufunc, place: int, value: Any) -> Any:
     if type(value) is float:
         return value
-    name = f"{'e' if place else 'the anomaly'} given to {ufunc.__name__}"
+    name, _ = argument_of(ufunc, place)
     if type(value) in (np.ndarray, list):
         return floats(name, value)
     refuse_times(name, value)
@@ -115,14 +157,15 @@ def _subclass(ufunc: np.ufunc, place: int, name: str, value: Any) -> Any:
     if unit is None or not hasattr(unit, "is_equivalent"):
         numbers = floats(name, value)
     else:
-        unitless = np.asarray(value) if mask is None else np.ma.array(np.asarray(value), mask=mask)
-        numbers = np.asarray(converter(ufunc, place, unit)(floats(name, unitless)))
+        numbers = np.asarray(converter(ufunc, place, unit)(_numbers(name, value)))
     if _is_column(value):
         column = value.copy(data=numbers if mask is None else np.ma.array(numbers, mask=mask))
         column.unit = None
         return column
     if is_a(value, "astropy.units", "Quantity"):
-        numbers = sys.modules["astropy.units"].Quantity(numbers, "" if place else "rad", copy=False)
+        numbers = sys.modules["astropy.units"].Quantity(
+            numbers, argument_of(ufunc, place)[1], copy=False
+        )
     if is_a(value, _MASKED, "Masked"):
         return _masked(numbers, mask)
     if is_a(value, "numpy.ma", "MaskedArray"):

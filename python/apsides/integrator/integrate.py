@@ -162,8 +162,8 @@ def integrate(
                 return in_groups(labels, fly, shape, per_row, report)
             return spread(executor, fly, shape, per_row, report)
     times = grid if samples is None else even_times(count, t0, t, shape)
-    tolerance = _MACHINE_TOLERANCE if tol is None else _tolerance(tol)
-    step_limit = math.inf if max_steps is None else _step_limit(max_steps)
+    tolerance = tolerance_of(tol)
+    step_limit = step_limit_of(max_steps)
     if flight is not None:
         with Progress(progress, shape) as report:
             return flight(
@@ -294,14 +294,16 @@ def _parameters(args: Sequence[ArrayLike], wanted: int, shape: Shape) -> tuple[S
     return shape, values
 
 
-def _tolerance(tol: float) -> float:
+def tolerance_of(tol: float | None) -> float:
+    if tol is None:
+        return _MACHINE_TOLERANCE
     # Rounding sets the error below machine precision, and shorter steps would only add to it.
     return max(number("tol", tol, "in (0, 1), or None", lambda x: 0 < x < 1), _MACHINE_TOLERANCE)
 
 
-def _step_limit(max_steps: int) -> float:
-    if isinstance(max_steps, float) and max_steps == math.inf:
-        return max_steps
+def step_limit_of(max_steps: int | None) -> float:
+    if max_steps is None or (isinstance(max_steps, float) and max_steps == math.inf):
+        return math.inf
     return min(whole_number("max_steps", max_steps, least=1), 2**62)
 
 

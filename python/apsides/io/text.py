@@ -61,8 +61,9 @@ class Block(NamedTuple):
 class Text:
     """UTF-8 with line feeds, to be read once. Formats recognise themselves by its `head`."""
 
-    def __init__(self, chunks: Iterable[bytes], report: Report) -> None:
-        self.report = report
+    def __init__(self, chunks: Iterable[bytes], report: Report, size: int = 0) -> None:
+        """`size` is a guess at the number of bytes."""
+        self.report, self._size = report, size
         rest, first = _tidied(chunks, report), b""
         while len(first) < _HEAD and (chunk := next(rest, None)) is not None:
             first += chunk
@@ -73,7 +74,7 @@ class Text:
         self._lines_read = 0
 
     def whole(self) -> Block:
-        return self._block(_core.joined_chunks(self.chunks))
+        return self._block(_core.joined_chunks(self.chunks, self._size))
 
     def blocks(self) -> Iterator[Block]:
         """A few megabytes at a time, for the formats whose rows stand alone."""
@@ -103,8 +104,10 @@ def opened(source: FilePath | IO[Any]) -> Iterator[Text]:
     """A path's text, or that of an open file from where it stands. The latter is left open."""
     with contextlib.ExitStack() as stack:
         file: IO[Any]
+        size = 0
         if isinstance(source, str | os.PathLike):
             name, file = os.fsdecode(source), stack.enter_context(open(source, "rb"))
+            size = min(os.fstat(file.fileno()).st_size, MOST_BYTES)
         elif hasattr(source, "read"):
             name, file = getattr(source, "name", ""), source
         else:
@@ -112,7 +115,7 @@ def opened(source: FilePath | IO[Any]) -> Iterator[Text]:
                 f"path must be text, a Path or an open file; got a {type(source).__name__}"
             )
         report = Report(name if isinstance(name, str) and name else "the open file")
-        yield Text(_as_utf8(_unpacked(_chunks(file, report), report), report), report)
+        yield Text(_as_utf8(_unpacked(_chunks(file, report), report), report), report, size)
 
 
 def _chunks(file: IO[Any], report: Report) -> Iterator[bytes]:

@@ -67,15 +67,15 @@ class _Conjunction(ReadyMade):
 
 
 @functools.lru_cache(maxsize=32)
-def _conjunctions(bodies: int, observer: tuple[float, ...]) -> tuple[Event, ...]:
+def conjunctions(bodies: int, observer: tuple[float, ...]) -> tuple[Event, ...]:
     return tuple(Event(_Conjunction(body, observer), direction=1) for body in range(1, bodies))
 
 
-class _Weighable(Wrapper):
+class Weighable(Wrapper):
     """A system whose masses are the last of `args`, and so have derivatives."""
 
     def __init__(self, model: Model) -> None:
-        self._wrap(model)
+        self._wrap(model._with_rows(np.ones((1, model.state_shape[0]))))
         self._set(
             parameters=model.parameters + model.state_shape[0], _per_row=None, _bodies_gm=None
         )
@@ -110,19 +110,15 @@ def transit_times(
     >>> print(ap.transit_times(model, start, 12).time.round(4))
     [ 4.71   10.9901]
     """
-    system: Any = model
-    while isinstance(system, Wrapper):
-        system = system._inner
-    if not isinstance(system, NBody):
-        raise TypeError(f"model must be an NBody, which may be perturbed; got {model!r}")
+    system = system_of(model)
     check_args(as_args(args), model.parameters)
-    count, towards = system.state_shape[0], _direction(observer)
+    count, towards = system.state_shape[0], direction_to(observer)
     # A system's transits end with its first merger or escape.
     is_backward = bool((floats("t", t) < np.nanmax(floats("t0", t0), initial=-np.inf)).any())
-    events = _conjunctions(count, tuple(towards.tolist())) + model._removal_events(is_backward)
+    events = conjunctions(count, tuple(towards.tolist())) + model._removal_events(is_backward)
     model = model._with_bodies_kept()
     if flag("sensitivity", sensitivity):
-        model = _Weighable(model._with_rows(np.ones((1, count))))
+        model = Weighable(model)
         args = (*args, *np.moveaxis(system.gm, -1, 0))
     options = {"tol": tol, "args": args, "progress": progress, "executor": executor}
     sol = integrate_quietly(
@@ -138,7 +134,16 @@ def transit_times(
     return Transits(shape=order.shape, **{name: values[order] for name, values in found.items()})
 
 
-def _direction(observer: ArrayLike) -> Floats:
+def system_of(model: Model) -> NBody:
+    system: Any = model
+    while isinstance(system, Wrapper):
+        system = system._inner
+    if not isinstance(system, NBody):
+        raise TypeError(f"model must be an NBody, which may be perturbed; got {model!r}")
+    return system
+
+
+def direction_to(observer: ArrayLike) -> Floats:
     towards = floats("observer", observer)
     if towards.shape != (3,) or not 0 < (length := np.hypot.reduce(towards)) < np.inf:
         raise ValueError(f"observer must be one direction x, y, z; got {reprlib.repr(observer)}")

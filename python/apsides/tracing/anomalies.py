@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from .. import kepler
 from .switches import chosen, floor
 from .tracer import Tracer, graph_of, lifted, value_in
 
@@ -69,6 +70,32 @@ def mean_anomaly(true: Any, e: Any) -> Any:
         return ((e - 1) * anomaly + e * _beyond_linear(anomaly, np.sinh, 1),)
 
     return _by_kind(_first_turn(true) / 2, e, ellipse, parabola, hyperbola)[0]
+
+
+def radial_velocity(t: Any, period: Any, t_periapsis: Any, e: Any, argp: Any, size: Any) -> Any:
+    anomaly, minor_axis = _on_ellipse(t, period, t_periapsis, e)
+    along = minor_axis * np.cos(anomaly) * np.cos(argp) - np.sin(anomaly) * np.sin(argp)
+    return size * minor_axis * along / (1 - e + 2 * e * np.sin(anomaly / 2) ** 2)
+
+
+def sky_position(
+    t: Any, period: Any, t_periapsis: Any, e: Any, a: Any, inc: Any, raan: Any, argp: Any
+) -> tuple[Any, Any, Any]:
+    anomaly, minor_axis = _on_ellipse(t, period, t_periapsis, e)
+    x, y = a * (1 - e - 2 * np.sin(anomaly / 2) ** 2), a * minor_axis * np.sin(anomaly)
+    node, across = x * np.cos(argp) - y * np.sin(argp), x * np.sin(argp) + y * np.cos(argp)
+    level, sine, cosine = across * np.cos(inc), np.sin(raan), np.cos(raan)
+    return node * cosine - level * sine, node * sine + level * cosine, across * np.sin(inc)
+
+
+def _on_ellipse(t: Any, period: Any, t_periapsis: Any, e: Any) -> tuple[Any, Any]:
+    """The eccentric anomaly, and the minor axis over the major."""
+    if not (isinstance(e, Tracer) or 0 <= e < 1):
+        raise ValueError(f"e must be in [0, 1); got {e!r}")
+    if not (isinstance(period, Tracer) or period > 0):
+        raise ValueError(f"period must be positive; got {period!r}")
+    mean = 2 * np.pi * (t - t_periapsis) / period
+    return kepler.eccentric_anomaly(mean, e), np.sqrt((1 - e) * (1 + e))
 
 
 def _beyond_linear(x: Any, sine: Any, sign: int) -> Any:

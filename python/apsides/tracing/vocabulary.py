@@ -167,6 +167,7 @@ UFUNCS.update(
         for name in (
             *("eccentric_anomaly", "hyperbolic_anomaly", "parabolic_anomaly", "mean_anomaly"),
             *("true_anomaly", "true_anomaly_sincos", "true_anomaly_partials"),
+            *("radial_velocity", "sky_position"),
         )
     },
 )

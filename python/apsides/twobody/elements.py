@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import functools
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._base import rows
-from .._base.arguments import Floats, common_shape, floats, states
+from .._base.arguments import Floats, common_shape, floats, states, with_trailing_shape
 from .._base.bad_rows import faults_where, warn_of_faults
 
 Fields = dict[str, Any]
@@ -19,6 +20,7 @@ SHAPE = ("q", "e", "_beta", "p")
 ANGLES = ("inc", "raan", "argp")
 # In the order of the meanings in cpp/include/apsides/twobody/elements.hpp.
 ANOMALIES = ("true_anomaly", "mean_anomaly", "time_from_periapsis")
+LONGITUDES = {"true_longitude": "true_anomaly", "mean_longitude": "mean_anomaly"}
 AT_CENTRE = "the position is at the centre"
 PAST_ASYMPTOTE = "the true anomaly is at or past the asymptote"
 NO_GM = "gm is zero, and a straight line has no elements"
@@ -42,9 +44,61 @@ def of_state(state: ArrayLike, gm: ArrayLike) -> Fields:
 
 
 def of_elements(**given: ArrayLike) -> Fields:
-    """From gm, e, one of a and q, the three angles and one of the anomalies."""
+    """From gm, e, a size, the three angles and a place on the orbit."""
     values = {name: floats(name, value) for name, value in given.items()}
     common_shape({name: value.shape for name, value in values.items()})
+    with np.errstate(all="ignore"):
+        problems = _to_classical(values)
+    return _of_classical("Orbit.from_elements", values, problems)
+
+
+def of_equinoctial(elements: ArrayLike, gm: ArrayLike) -> Fields:
+    given = with_trailing_shape("elements", elements, (6,), " for p, f, g, h, k, L")
+    gm = floats("gm", gm)
+    common_shape({"elements": given.shape[:-1], "gm": gm.shape})
+    infinite = np.asarray(np.isinf(given).any(axis=-1) & ~np.isnan(given).any(axis=-1))
+    p, f, g, h, k, longitude = np.moveaxis(np.where(infinite[..., None], np.nan, given), -1, 0)
+    with np.errstate(all="ignore"):
+        e, tilt = np.hypot(f, g), np.hypot(h, k)
+        raan = np.where(tilt == 0, 0.0, np.arctan2(k, h))
+        periapsis = np.where(e == 0, raan, np.arctan2(g, f))
+        refused = (p <= 0) | ((gm < 0) & (e <= 1))
+        values = {"gm": gm, "q": np.where(refused, np.nan, p / (np.sign(gm) + e)), "e": e}
+    values |= {"inc": 2 * np.arctan(tilt), "raan": raan, "argp": periapsis - raan}
+    values["true_anomaly"] = longitude - periapsis
+    problems = {
+        "an input is infinite": infinite,
+        "p must be positive": p <= 0,
+        "repulsion (gm < 0) needs e above 1": (gm < 0) & (e == 1),
+    }
+    return _of_classical("Orbit.from_equinoctial", values, problems)
+
+
+def _to_classical(values: dict[str, Floats]) -> Problems:
+    """Replaces a period by a, and longitudes by argp and an anomaly."""
+    problems = {}
+    gm, e = values["gm"], values["e"]
+    if "period" in values:
+        period = values.pop("period")
+        problems["period must be positive and finite"] = (period <= 0) | np.isinf(period)
+        problems["only a closed orbit has a period; give q"] = (e > 1) | (gm < 0)
+        a = np.cbrt(gm) * np.cbrt(period / (2 * np.pi)) ** 2
+        values["a"] = np.where(functools.reduce(np.logical_or, problems.values()), np.nan, a)
+    if "longitude_of_periapsis" in values:
+        periapsis = values.pop("longitude_of_periapsis")
+        values["argp"] = periapsis - values["raan"]
+    elif not values.keys().isdisjoint(LONGITUDES):
+        periapsis = values["raan"] + values["argp"]
+    for longitude in values.keys() & LONGITUDES:
+        if longitude == "mean_longitude":
+            is_open = (e > 1) | ((e == 1) & ("q" in values))
+            problems["an open orbit has no mean_longitude; give mean_anomaly"] = is_open
+        values[LONGITUDES[longitude]] = values.pop(longitude) - periapsis
+    return problems
+
+
+def _of_classical(call: str, values: dict[str, Floats], earlier: Problems) -> Fields:
+    """From gm, e, one of a and q, the three angles and one of the anomalies."""
     gm, e, inc = values["gm"], values["e"], values["inc"]
     sign = np.sign(gm)
     with np.errstate(all="ignore"):
@@ -63,6 +117,7 @@ def of_elements(**given: ArrayLike) -> Fields:
             size_problems = {"q must be positive; give a for a radial orbit": q <= 0}
         p = q * (sign + e)
     problems = {
+        **earlier,
         NO_GM: gm == 0,
         "gm or e is infinite": np.isinf(gm) | np.isinf(e),
         "e is negative": e < 0,
@@ -74,7 +129,7 @@ def of_elements(**given: ArrayLike) -> Fields:
     meaning = next(name for name in ANOMALIES if name in values)
     fields = {"gm": gm, "q": q, "e": e, "_beta": beta, "p": p, "inc": inc}
     fields |= {name: first_turn(values[name]) for name in ("raan", "argp")}
-    return located("Orbit.from_elements", fields, meaning, values[meaning], problems)
+    return located(call, fields, meaning, values[meaning], problems)
 
 
 def of_encounter(gm: ArrayLike, b: ArrayLike, v_inf: ArrayLike) -> Fields:

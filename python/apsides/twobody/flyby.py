@@ -19,6 +19,12 @@ _CAUSES = (
     "periapsis is negative",
     "v_in equals v_body, so there is no encounter",
 )
+_CAUSES_BETWEEN = (
+    "the relative velocity does not turn, so the periapsis is infinite",
+    "v_in or v_out equals v_body, so there is no encounter",
+    "gm is not positive",
+    BEYOND_RANGE,
+)
 
 
 class Flyby(FrozenArray):
@@ -31,7 +37,11 @@ class Flyby(FrozenArray):
     energy_gain: Any
     """(v_out**2 - v_in**2) / 2."""
     v_inf: Any
-    """The speed relative to the body, before and after."""
+    """The speed relative to the body before the pass."""
+    v_inf_out: Any
+    """The same after it, which differs only if there is a burn."""
+    dv: Any
+    """The size of the burn at periapsis, along the motion or against it; 0 from `flyby`."""
     periapsis: Any
     gm: Any
     _directions: Floats  # of the position and the velocity at periapsis
@@ -39,7 +49,8 @@ class Flyby(FrozenArray):
     def trajectory(self, samples: int = 200, *, extent: float = 10) -> Floats:
         """States (..., samples, 6) relative to the body, closest together near periapsis.
 
-        They cover the time that `extent` periapsis distances take at the periapsis speed, each way.
+        They cover the time that `extent` periapsis distances take at the arriving periapsis speed,
+        each way. Any burn lies between the halves.
 
         >>> ap.flyby([2, 1, 0], [1, 0, 0], 0.5, 1).trajectory().shape
         (200, 6)
@@ -59,14 +70,17 @@ class Flyby(FrozenArray):
         }
         warn_of_faults("Flyby.trajectory", faults_where(problems), self.shape)
         periapsis = np.where(at_centre | lost, np.nan, self.periapsis)
-        sizes = np.repeat(np.stack([periapsis, speed], axis=-1), 3, axis=-1)
-        closest = (sizes * self._directions)[..., None, :]
+        burn = np.copysign(self.dv, self.v_inf_out - self.v_inf)
+        speeds = speed[..., None] + np.where(phases > 0, np.asarray(burn)[..., None], 0)
+        sizes = np.stack(np.broadcast_arrays(periapsis[..., None], speeds), axis=-1)
+        closest = np.repeat(sizes, 3, axis=-1) * self._directions[..., None, :]
         return propagate(closest, times, np.asarray(self.gm)[..., None])
 
     def __repr__(self) -> str:
         if self.shape:
             return f"<Flyby array of shape {self.shape}>"
-        return f"<Flyby: turn_angle={self.turn_angle:g}, energy_gain={self.energy_gain:g}>"
+        burn = f", periapsis={self.periapsis:g}, dv={self.dv:g}" if self.dv > 0 else ""
+        return f"<Flyby: turn_angle={self.turn_angle:g}, energy_gain={self.energy_gain:g}{burn}>"
 
 
 def flyby(
@@ -103,6 +117,34 @@ def flyby(
         turn_angle=turn,
         energy_gain=gain,
         v_inf=v_inf,
+        v_inf_out=v_inf,
+        dv=0.0 * v_inf,
         _directions=directions,
         **kept,
+    )
+
+
+def flyby_between(v_in: ArrayLike, v_out: ArrayLike, v_body: ArrayLike, gm: ArrayLike) -> Flyby:
+    """The pass of a body of `gm` > 0 that joins two legs, as `lambert` gives them.
+
+    The three velocities (..., 3) are in one frame, and the arguments broadcast. The result's
+    `periapsis` makes the turn, and its `dv` is the burn there that changes the relative speed.
+    Compare the periapsis with the body's radius: nothing else keeps it above the ground.
+
+    >>> joint = ap.flyby_between([2, 0, 0], [1, 1, 0], [1, 0, 0], 1)
+    >>> print(joint.periapsis.round(6), joint.dv)
+    0.414214 0.0
+    """
+    given = {"v_in": v_in, "v_out": v_out, "v_body": v_body}
+    inputs = {name: vectors(name, value) for name, value in given.items()} | rows.columns(gm=gm)
+    names = ("v_out", "turn_angle", "energy_gain", "v_inf", "v_inf_out", "periapsis", "dv")
+    *values, directions = rows.run(
+        "flyby_between", "flyby_between", inputs, [3, *[1] * 6, 6], _CAUSES_BETWEEN
+    )
+    shape = directions.shape[:-1]
+    return Flyby(
+        shape=shape,
+        gm=np.broadcast_to(inputs["gm"][..., 0].copy(), shape)[()],
+        _directions=directions,
+        **dict(zip(names, values, strict=True)),
     )

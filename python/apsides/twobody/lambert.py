@@ -11,7 +11,7 @@ from .._base import rows
 from .._base.arguments import Floats, floats, one_of, vectors
 
 _SIDES = {"short-period": -1.0, "long-period": 1.0}
-_Z = np.array([0.0, 0.0, 1.0])
+DEFAULT_NORMAL = np.array([0.0, 0.0, 1.0])
 _CAUSES = (
     "too little time for those revolutions",
     "the positions are collinear, so the plane is undefined; at 180 degrees, normal= settles it",
@@ -44,18 +44,26 @@ def lambert(
     >>> print(v1.round(12) + 0, v2.round(12) + 0)
     [0. 1. 0.] [-1.  0.  0.]
     """
+    options = lambert_options(revs, prograde, branch, normal is not None)
+    inputs = {
+        "r1": vectors("r1", r1),
+        "r2": vectors("r2", r2),
+        **rows.columns(tof=tof, gm=gm, revs=options["revs"], prograde=options["prograde"]),
+        "normal": DEFAULT_NORMAL if normal is None else vectors("normal", normal),
+        "options": options["options"],
+    }
+    v1, v2 = rows.run("lambert", "lambert", inputs, [3, 3], _CAUSES)
+    return v1, v2
+
+
+def lambert_options(
+    revs: ArrayLike, prograde: ArrayLike, branch: str, has_normal: bool
+) -> dict[str, Floats]:
+    """The choice of a solution, as the kernel takes it."""
     side = _SIDES[one_of("branch", branch, _SIDES)]
     turns, forward = floats("revs", revs), floats("prograde", prograde)
     if not (np.isfinite(turns) & (turns >= 0) & (turns == np.rint(turns))).all():
         raise ValueError(f"revs must be whole numbers, 0 or more; got {reprlib.repr(revs)}")
     if not ((forward == 0) | (forward == 1)).all():
         raise ValueError(f"prograde must be True or False; got {reprlib.repr(prograde)}")
-    inputs = {
-        "r1": vectors("r1", r1),
-        "r2": vectors("r2", r2),
-        **rows.columns(tof=tof, gm=gm, revs=turns, prograde=2 * forward - 1),
-        "normal": _Z if normal is None else vectors("normal", normal),
-        "options": np.array([normal is not None, side]),
-    }
-    v1, v2 = rows.run("lambert", "lambert", inputs, [3, 3], _CAUSES)
-    return v1, v2
+    return {"revs": turns, "prograde": 2 * forward - 1, "options": np.array([has_normal, side])}

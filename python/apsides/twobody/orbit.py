@@ -14,7 +14,19 @@ from .._base.arguments import Floats, common_shape, floats
 from .._base.frozen import FrozenArray
 from .._base.traced import traceable
 from . import elements
+from .elements import of_equinoctial
 from .traced import TracedOrbit, states_after
+
+
+class _LeftOut(int):
+    """A default that can be told from the same number given."""
+
+
+_NO_ARGP = _LeftOut(0)
+
+
+def _given(**values: ArrayLike | None) -> dict[str, ArrayLike]:
+    return {name: value for name, value in values.items() if value is not None}
 
 
 def _derived(formula: Callable[[Orbit], Any]) -> Any:
@@ -31,8 +43,8 @@ def _derived(formula: Callable[[Orbit], Any]) -> Any:
 class Orbit(FrozenArray):
     """A body's conic about a point mass at the origin, or an array of them, in any units.
 
-    Make one with `from_state`, `from_elements` or `from_encounter`. From a state, an equatorial
-    orbit gets `raan` = 0 and a circular one `argp` = 0.
+    Make one with `from_state`, `from_elements`, `from_equinoctial` or `from_encounter`. From a
+    state, an equatorial orbit gets `raan` = 0 and a circular one `argp` = 0.
 
     >>> orbit = ap.Orbit.from_elements(1.0, a=2.0, e=[0.0, 0.5], mean_anomaly=1.0)
     >>> print(orbit.apoapsis, orbit[1].kind)
@@ -84,36 +96,63 @@ class Orbit(FrozenArray):
         cls,
         gm: ArrayLike,
         *,
-        e: ArrayLike,
+        e: ArrayLike = 0,
         a: ArrayLike | None = None,
         q: ArrayLike | None = None,
         inc: ArrayLike = 0,
         raan: ArrayLike = 0,
-        argp: ArrayLike = 0,
+        argp: ArrayLike = _NO_ARGP,
         true_anomaly: ArrayLike | None = None,
         mean_anomaly: ArrayLike | None = None,
         time_from_periapsis: ArrayLike | None = None,
+        period: ArrayLike | None = None,
+        longitude_of_periapsis: ArrayLike | None = None,
+        mean_longitude: ArrayLike | None = None,
+        true_longitude: ArrayLike | None = None,
     ) -> Orbit:
         """Orbits from elements, which broadcast. Angles are in radians, with `inc` in [0, pi].
 
-        Give one of `a` (negative for a hyperbola) and `q`, and at most one of the last three; with
-        none, the body is at periapsis. e = 1 is a parabola with `q`, and radial with `a`.
+        Give one size: `a` (negative for a hyperbola), `q` or `period`. e = 1 is a parabola with
+        `q`, and radial with the others. Give one place at most: an anomaly, `time_from_periapsis`,
+        `mean_longitude` or `true_longitude`; with none, the body is at periapsis.
+
+        `longitude_of_periapsis` is raan + argp, on a retrograde orbit too, and takes the place of
+        `argp`. The other longitudes add their anomaly to it.
 
         >>> print(ap.Orbit.from_elements(2, q=1, e=1).state + 0)
         [1. 0. 0. 0. 2. 0.]
         """
-        size = {name: value for name, value in {"a": a, "q": q}.items() if value is not None}
+        size = _given(a=a, q=q, period=period)
         if len(size) != 1:
-            raise ValueError(f"give exactly one of a and q; got {' and '.join(size) or 'neither'}")
-        places = zip(
-            elements.ANOMALIES, (true_anomaly, mean_anomaly, time_from_periapsis), strict=True
-        )
-        place = {name: value for name, value in places if value is not None} or {"true_anomaly": 0}
+            got = " and ".join(size) or "neither"
+            raise ValueError(f"give exactly one of a and q, or else period; got {got}")
+        place = _given(
+            true_anomaly=true_anomaly,
+            mean_anomaly=mean_anomaly,
+            time_from_periapsis=time_from_periapsis,
+            mean_longitude=mean_longitude,
+            true_longitude=true_longitude,
+        ) or {"true_anomaly": 0}
         if len(place) > 1:
             raise ValueError(f"give one place on the orbit at most; got {' and '.join(place)}")
+        periapsis = _given(longitude_of_periapsis=longitude_of_periapsis)
+        if periapsis and argp is not _NO_ARGP:
+            raise ValueError("give argp or longitude_of_periapsis, not both")
+        periapsis = periapsis or {"argp": 0 if argp is _NO_ARGP else argp}
         return cls._of(
-            elements.of_elements(gm=gm, e=e, inc=inc, raan=raan, argp=argp, **size, **place)
+            elements.of_elements(gm=gm, e=e, inc=inc, raan=raan, **periapsis, **size, **place)
         )
+
+    @classmethod
+    def from_equinoctial(cls, elements: ArrayLike, gm: ArrayLike) -> Orbit:
+        """Orbits from the modified equinoctial elements p, f, g, h, k, L (..., 6), with p > 0.
+
+        This undoes `equinoctial`. L is in radians.
+
+        >>> ap.Orbit.from_equinoctial([1.5, 0.3, 0.4, 0, 0, 1], 1)
+        <Orbit: ellipse, q=1, e=0.5, inc=0, gm=1>
+        """
+        return cls._of(of_equinoctial(elements, gm))
 
     @classmethod
     def from_encounter(cls, gm: ArrayLike, *, b: ArrayLike, v_inf: ArrayLike) -> Orbit:
@@ -225,6 +264,22 @@ class Orbit(FrozenArray):
         return np.copysign(2 * np.arctan2(1, cotangent), self.gm)
 
     @_derived
+    def longitude_of_periapsis(self) -> Any:
+        """raan + argp, in [0, 2 pi)."""
+        return elements.first_turn(self.raan + self.argp)
+
+    @_derived
+    def true_longitude(self) -> Any:
+        """raan + argp + true_anomaly, in [0, 2 pi)."""
+        return elements.first_turn(self.raan + self.argp + self.true_anomaly)
+
+    @_derived
+    def mean_longitude(self) -> Any:
+        """raan + argp + mean_anomaly, in [0, 2 pi); NaN for an open orbit."""
+        longitude = self.raan + self.argp + self.mean_anomaly
+        return elements.first_turn(np.where(self._beta > 0, longitude, np.nan))
+
+    @_derived
     def equinoctial(self) -> Any:
         """The modified equinoctial elements p, f, g, h, k, L, (..., 6), with L in [0, 2 pi).
 
@@ -233,9 +288,7 @@ class Orbit(FrozenArray):
         periapsis, tilt = self.raan + self.argp, np.tan(self.inc / 2)
         f, g = self.e * np.cos(periapsis), self.e * np.sin(periapsis)
         h, k = tilt * np.cos(self.raan), tilt * np.sin(self.raan)
-        return np.stack(
-            [self.p, f, g, h, k, elements.first_turn(periapsis + self.true_anomaly)], -1
-        )
+        return np.stack([self.p, f, g, h, k, self.true_longitude], -1)
 
     def _sin_inc(self) -> Any:
         return np.where(self.inc == np.pi, 0.0, np.sin(self.inc))

@@ -19,14 +19,25 @@ APSIDES_INLINE ConicPoint<V> select(const MaskOf<V>& where, const ConicPoint<V>&
           select(where, yes.q, no.q)};
 }
 
+// sin E and 1 - cos E.
+template <class V>
+struct EccentricPlace {
+  V sine, versine;
+};
+
+template <class V>
+APSIDES_INLINE EccentricPlace<V> eccentric_place(const V& mean_anomaly, const V& e) {
+  const V reduced = reduce_angle(mean_anomaly);
+  const auto [sine, versine] = solve_elliptic(abs(reduced), e, 1.0 - e).final_sine_and_versine();
+  return {times_sign(sine, reduced), versine};
+}
+
 template <class V>
 APSIDES_INLINE ConicPoint<V> point_on_ellipse(const V& mean_anomaly, const V& e) {
   // Taken first, the square root overlaps the long chain that follows.
   const V one_less_e = 1.0 - e, minor_axis = sqrt(one_less_e * (1.0 + e));
-  const V reduced = reduce_angle(mean_anomaly);
-  const auto [sine, versine] = solve_elliptic(abs(reduced), e, one_less_e).final_sine_and_versine();
-  return {one_less_e - versine, times_sign(minor_axis * sine, reduced),
-          mul_add(e, versine, one_less_e), one_less_e};
+  const auto [sine, versine] = eccentric_place(mean_anomaly, e);
+  return {one_less_e - versine, minor_axis * sine, mul_add(e, versine, one_less_e), one_less_e};
 }
 
 template <class V>
@@ -86,10 +97,9 @@ APSIDES_INLINE SinCos<V> direction_of(const ConicPoint<V>& point) {
   return {min(1.0, max(-1.0, point.y * inverse)), min(1.0, max(-1.0, point.x * inverse))};
 }
 
-// The true anomaly, and its derivatives by M and by e.
+// q / r, and the true anomaly's derivatives by M and by e.
 template <class V>
-APSIDES_INLINE std::array<V, 3> true_anomaly_partials(const V& mean_anomaly, const V& e) {
-  const auto point = point_on_conic(mean_anomaly, e);
+APSIDES_INLINE std::array<V, 3> closeness_and_slopes(const ConicPoint<V>& point, const V& e) {
   const V closeness = point.q / point.r;  // (1 + e cos nu) / (1 + e), without its cancellation
   V by_e = (point.y / point.r) * (1.0 / (1.0 + e) + closeness) / (1.0 - e);
   if (const auto parabola = e == 1.0; any(parabola)) {
@@ -97,7 +107,7 @@ APSIDES_INLINE std::array<V, 3> true_anomaly_partials(const V& mean_anomaly, con
     const V d = 0.5 * point.y, rest = d * d * closeness;
     by_e = select(parabola, d * (0.5 * closeness * (closeness - rest) - 0.4 * rest * rest), by_e);
   }
-  return {atan2(point.y, point.x), closeness * rate_at_periapsis(e) * closeness, by_e};
+  return {closeness, closeness * rate_at_periapsis(e) * closeness, by_e};
 }
 
 }  // namespace apsides::APSIDES_ISA

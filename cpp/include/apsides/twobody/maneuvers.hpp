@@ -77,4 +77,72 @@ APSIDES_INLINE Flyby<V> flyby(const Vec3<V>& v_in, const Vec3<V>& v_body, const 
           cosine * ahead + sine * turn};
 }
 
+// A hyperbola with closeness c = e - 1 turns the velocity by asin(1 / e) on each side of periapsis.
+template <class V>
+APSIDES_INLINE SinCos<V> half_turn(const V& closeness) {
+  const V sine = 1.0 / (closeness + 1.0);
+  return {sine, sqrt(closeness * sine * ((closeness + 2.0) * sine))};
+}
+
+// The closeness of the faster of two hyperbolas that share a periapsis and together make `turn`.
+// `ratio` <= 1 is the slower one's closeness over the faster's. NaN if the search fails.
+template <class V>
+[[gnu::noinline]] V closeness_for_turn(const SinCos<V>& turn, const V& ratio) {
+  // Past a right angle the sum runs in the complements, which keep their digits near a full turn.
+  const auto sharp = turn.cos < 0.0;
+  const V goal = atan2(turn.sin, abs(turn.cos));
+  const auto half = sincos(0.5 * goal);
+  // Equal speeds have 1 / sin(turn / 2) - 1, which brackets the root.
+  V low = select(sharp, half.sin * half.sin / (1.0 + half.cos), 1.0 - half.sin) /
+          select(sharp, half.cos, half.sin);
+  V high = low / ratio, closeness = low;
+  auto active = (low > 0.0) & is_finite(high);
+  closeness = select(active | (low == 0.0), closeness, kNaN);
+  for (int pass = 0; pass < 200 && any(active); ++pass) {
+    V sum = 0.0, slope = 0.0;  // the slope is by log closeness
+    for (const V& own : {closeness, closeness * ratio}) {
+      const auto side = half_turn(own);
+      sum = sum + atan2(select(sharp, side.cos, side.sin), select(sharp, side.sin, side.cos));
+      slope = slope + own * side.sin * side.sin / side.cos;
+    }
+    const V step = select(sharp, goal - sum, sum - goal) / slope;
+    low = select(step > 0.0, closeness, low);
+    high = select(step > 0.0, high, closeness);
+    const V next = select(step > 0.0, closeness * (1.0 + step), closeness / (1.0 - step));
+    const auto converged = (abs(step) < 1e-9) | (abs(sum - goal) <= kEpsilon * goal);
+    const auto bisects = (next <= low) | (next >= high) | (V(pass % 2) * abs(step) > 0.1);
+    const V safe = select(bisects & !converged, sqrt(low) * sqrt(high), next);
+    closeness = select(active, safe, closeness);
+    active = active & !converged & (high - low > 2 * kEpsilon * high);
+  }
+  return select(active, kNaN, closeness);
+}
+
+template <class V>
+struct PoweredFlyby {
+  V periapsis, turn_angle, burn;
+  Vec3<V> to_periapsis, motion_there;  // unit vectors
+};
+
+// The two hyperbolas, and the burn along the motion between them, that turn one velocity relative
+// to the body into another.
+template <class V>
+APSIDES_INLINE PoweredFlyby<V> flyby_between(const Vec3<V>& in, const Vec3<V>& out, const V& gm) {
+  const Vec3<V> a = rescaled(in), b = rescaled(out), ahead = unit_vector(in);
+  const V per_lengths = 1.0 / (length(a) * length(b));
+  const SinCos<V> turn{length(cross(a, b)) * per_lengths, dot(a, b) * per_lengths};
+  const V before = length(in), after = length(out), fast = max(before, after);
+  const V share_before = before / fast, share_after = after / fast;
+  const V slow = min(share_before, share_after), closeness = closeness_for_turn(turn, slow * slow);
+  // The speeds at periapsis are fast sqrt(share^2 + 2 / closeness).
+  const V root_before = sqrt(mul_add(closeness * share_before, share_before, 2.0));
+  const V root_after = sqrt(mul_add(closeness * share_after, share_after, 2.0));
+  const V burn = (after - before) * (share_after + share_before) * sqrt(closeness) /
+                 (root_before + root_after);
+  const auto inbound = half_turn(closeness * share_before * share_before);
+  const Vec3<V> aside = sideways(ahead, out);
+  return {closeness * (gm / fast) / fast, atan2(turn.sin, turn.cos), burn,
+          inbound.sin * ahead - inbound.cos * aside, inbound.cos * ahead + inbound.sin * aside};
+}
+
 }  // namespace apsides::APSIDES_ISA
