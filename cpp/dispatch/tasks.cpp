@@ -9,7 +9,6 @@
 
 #include "dispatch/integrator.hpp"
 #include "dispatch/rows.hpp"
-#include "dispatch/targets.hpp"
 
 namespace apsides {
 namespace {
@@ -35,6 +34,14 @@ bool is_sorted_grid(const double* times, std::ptrdiff_t count) {
   return std::all_of(times, times + count, [](double t) { return std::isfinite(t); }) &&
          (std::is_sorted(times, times + count) ||
           std::is_sorted(times, times + count, std::greater{}));
+}
+
+template <class Visit>
+void for_each_record(const Records& records, std::ptrdiff_t width, Visit visit) {
+  for (const auto& block : records.blocks) {
+    for (const double* record = block.begin; record != block.end; record += 1 + width)
+      visit(static_cast<std::ptrdiff_t>(record[0]), record + 1);
+  }
 }
 
 // One call of the integrator on packed rows, with room for what no caller wants.
@@ -71,7 +78,7 @@ class Flights {
         .program = program_,
         .tolerance = tolerance,
         .max_steps = max_steps,
-        .dense = false,
+        .dense = is_dense,
         .may_stall = std::isinf(max_steps),
         .rows = static_cast<std::size_t>(rows),
         .start_time = {given_ + times_at_ + 1, width_},
@@ -94,6 +101,8 @@ class Flights {
     return integrate(problem, poll);
   }
 
+  double start_time(std::ptrdiff_t row) const { return given_[row * width_ + times_at_ + 1]; }
+
  private:
   const Program& program_;
   const double* given_;
@@ -104,6 +113,7 @@ class Flights {
   std::ptrdiff_t rows, samples;
   std::vector<double> ends, sensitivities;
   std::vector<Status> status;
+  bool is_dense = false;
 };
 
 }  // namespace
@@ -127,13 +137,23 @@ Task rows_task(std::string_view name) {
 }
 
 Task rates_task(const Program& program) {
-  return {[&tape = program.tape](Blocks inputs, Blocks outputs, const Poll&) {
-    require_fit(inputs.size() == 1 && outputs.size() == 1 &&
-                width_of(inputs[0]) == tape.dim + 1 + tape.parameters &&
-                width_of(outputs[0]) == std::ssize(tape.derivatives) &&
-                rows_of(inputs[0]) == rows_of(outputs[0]));
-    if (const auto rows = static_cast<std::size_t>(rows_of(inputs[0])))
-      kernels<IntegratorKernels>().evaluate(tape, inputs[0].data, rows, outputs[0].data, nullptr);
+  return {[&program](Blocks inputs, Blocks outputs, const Poll& poll) {
+    Flights flights(program, inputs, outputs);
+    const std::ptrdiff_t dim = flights.dim;
+    require_fit(flights.samples == 0 && flights.columns == 0 && width_of(outputs[0]) == dim);
+    double* rates = outputs[0].data;
+    std::fill_n(rates, flights.rows * dim, kMissing);
+    flights.is_dense = true;
+    // A step of no length leads off a switch, and the rate is that of the step after it.
+    const double steps = program.tape.switches.empty() ? 1 : 4;
+    for (const Recordings& thread : flights.fly(1e-3, steps, nullptr, nullptr, poll)) {
+      for_each_record(thread.steps, step_record_width(dim), [&](auto row, const double* step) {
+        const double t0 = flights.start_time(row), since = (step[0] - t0) + step[1];
+        if (std::abs(since) > 1e-13 * std::abs(step[2]) + 1e-15 * std::abs(t0)) return;
+        for (std::ptrdiff_t i = 0; i < dim; ++i)
+          rates[row * dim + i] = step[3 + 2 * dim + i] / step[2];
+      });
+    }
   }};
 }
 
@@ -162,26 +182,27 @@ Task transits_task(const Program& program, double tolerance, double max_steps,
     require_fit(flights.samples == 0 && planets > 0 && std::ssize(program.events) >= planets &&
                 width % planets == 0);
     double *times = outputs[0].data, *sensitivities = outputs.back().data;
-    // A place that stays empty depends on nothing, so that masking it leaves gradients finite.
-    std::fill_n(sensitivities, flights.rows * width * columns, 0.0);
     std::fill_n(times, flights.rows * width, kMissing);
+    const std::vector<Recordings> recordings =
+        flights.fly(tolerance, max_steps, nullptr, nullptr, poll);
+    // A place that rightly stays empty depends on nothing, so masking it leaves gradients finite.
+    for (std::ptrdiff_t row = 0, size = width * columns; row < flights.rows; ++row) {
+      std::fill_n(sensitivities + row * size, size,
+                  flights.status[row] == Status::done ? 0 : kMissing);
+    }
     std::vector<std::ptrdiff_t> found(flights.rows * planets, 0);
-    const auto keep = [&, count = width / planets](std::ptrdiff_t planet, const double* record) {
-      const double *hit = record + 1, *star = hit + 1, *body = star + 6 * (planet + 1);
-      double towards = 0;
-      for (int i = 0; i < 3; ++i) towards += (body[i] - star[i]) * observer[i];
-      const std::ptrdiff_t series = static_cast<std::ptrdiff_t>(record[0]) * planets + planet;
-      if (!(towards > 0) || found[series] == count) return;
-      const std::ptrdiff_t place = series * count + found[series]++;
-      times[place] = hit[0];
-      std::copy_n(hit + hit_width - columns, columns, sensitivities + place * columns);
-    };
-    for (const Recordings& thread : flights.fly(tolerance, max_steps, nullptr, nullptr, poll)) {
-      for (std::ptrdiff_t planet = 0; planet < planets; ++planet) {
-        for (const auto& block : thread.hits[planet].blocks) {
-          for (const double* record = block.begin; record != block.end; record += 1 + hit_width)
-            keep(planet, record);
-        }
+    for (const Recordings& thread : recordings) {
+      for (std::ptrdiff_t planet = 0, count = width / planets; planet < planets; ++planet) {
+        for_each_record(thread.hits[planet], hit_width, [&](auto row, const double* hit) {
+          const double *star = hit + 1, *body = star + 6 * (planet + 1);
+          double towards = 0;
+          for (int i = 0; i < 3; ++i) towards += (body[i] - star[i]) * observer[i];
+          const std::ptrdiff_t series = row * planets + planet;
+          if (!(towards > 0) || found[series] == count) return;
+          const std::ptrdiff_t place = series * count + found[series]++;
+          times[place] = hit[0];
+          std::copy_n(hit + hit_width - columns, columns, sensitivities + place * columns);
+        });
       }
     }
   }};

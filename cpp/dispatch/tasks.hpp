@@ -30,10 +30,11 @@ Task rows_task(std::string_view kernel);
 
 // The other tasks take one block, and refer to a program that must outlive them.
 
-// From a state, a time and the parameters, to the state's rate.
+// From a state, the parameters, t and t0, to the state's rate as it sets out towards t. On a switch
+// that is the rate of the side which it moves to.
 Task rates_task(const Program& program);
 
-// From a state, the parameters, t, t0 and any sample times, to the states at those times, or else
+// From the same and any sample times, to the states at those times, or else
 // at t. A program with columns adds their sensitivities.
 Task flow_task(const Program& program, double tolerance, double max_steps);
 

@@ -21,6 +21,8 @@ from ._base.arguments import floats
 from ._base.bad_rows import warn
 from .gradients.functions import Functions
 from .gradients.operation import (
+    LEAST_DATE,
+    TIMES,
     Array,
     Arrays,
     Kernel,
@@ -34,9 +36,6 @@ from .gradients.operation import (
 jax = needed("jax")
 jax.ffi.register_ffi_target("apsides", _core.xla_handler(), platform="cpu")
 
-_TIMES = {"t", "t0", "t_eval", "t_periapsis", "t_conjunction"}
-_LARGEST_FLOAT32_DATE = 2**15  # modified Julian dates lie above it, and would move by minutes
-
 
 class _Jax:
     xp = jax.numpy
@@ -45,11 +44,8 @@ class _Jax:
         working = jax.dtypes.canonicalize_dtype(np.float64)
         arrays = [self._array(name, value, working) for name, value in given.items()]
         # Python's own numbers take the precision of the arrays beside them.
-        kinds = [
-            x.dtype
-            for x in jax.tree.leaves([v for v in given.values() if not isinstance(v, float | int)])
-            if hasattr(x, "dtype") and not getattr(x, "weak_type", False)
-        ]
+        leaves = jax.tree.leaves([x for x in given.values() if not isinstance(x, float | int)])
+        kinds = [getattr(x, "dtype", None) for x in leaves if not getattr(x, "weak_type", False)]
         sizes = [
             kind.itemsize
             for kind in kinds
@@ -65,8 +61,8 @@ class _Jax:
                 raise TypeError(f"{name} must be real numbers; got {array.dtype}")
             return array.astype(working)
         numbers = floats(name, value)
-        if working == np.float32 and name in _TIMES:
-            dates = numbers[np.abs(numbers) > _LARGEST_FLOAT32_DATE]
+        if working == np.float32 and name in TIMES:
+            dates = numbers[np.abs(numbers) > LEAST_DATE]
             if np.any(dates != dates.astype(working)):
                 warn(
                     f"JAX rounds {name} to float32, which loses the digits of a date. Begin with "
@@ -80,6 +76,9 @@ class _Jax:
     def is_known(self, value: Any) -> bool:
         leaves = jax.tree.leaves(value) if isinstance(value, list | tuple) else [value]
         return not any(isinstance(x, jax.core.Tracer) for x in leaves)
+
+    def is_traced(self, value: Any) -> bool:
+        return not self.is_known(value)
 
     def run(self, kernel: Kernel, inputs: Arrays, widths: Sequence[int]) -> Arrays:
         rows, kind = rows_of(inputs), inputs[0].dtype

@@ -11,6 +11,7 @@ They work in float64 on the CPU. A tensor on another device is copied there, and
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
@@ -71,6 +72,9 @@ class _Torch:
 
     def is_known(self, value: Any) -> bool:
         return not any(map(torch.is_tensor, _leaves(value)))
+
+    def is_traced(self, value: Any) -> bool:
+        return any(torch.is_tensor(x) and x.requires_grad for x in _leaves(value))
 
     def run(self, kernel: Kernel, inputs: Arrays, widths: Sequence[int]) -> Arrays:
         arrays = [x.numpy(force=True) for x in inputs]
@@ -146,23 +150,35 @@ def _filled(cotangents: Arrays, outputs: Arrays) -> Arrays:
     return tuple(torch.zeros_like(output) if x is None else x for x, output in pairs)
 
 
+def _uncompiled(method: Callable[..., Any]) -> Any:
+    """`torch.compile` must call it as it is, since it cannot see into the kernels."""
+
+    @functools.wraps(method)
+    def function(*arguments: Any, **options: Any) -> Any:
+        return method(*arguments, **options)
+
+    wrapped = torch.compiler.disable(function)
+    wrapped.__module__, wrapped.__qualname__ = __name__, method.__name__  # for pickle
+    return wrapped
+
+
 _TORCH = _Torch()
 _functions = Functions(_TORCH)
 
-conjunction_time = _functions.conjunction_time
-eccentric_anomaly = _functions.eccentric_anomaly
-flow = _functions.flow
-hyperbolic_anomaly = _functions.hyperbolic_anomaly
-lambert = _functions.lambert
-mean_anomaly = _functions.mean_anomaly
-parabolic_anomaly = _functions.parabolic_anomaly
-periapsis_time = _functions.periapsis_time
-propagate = _functions.propagate
-radial_velocity = _functions.radial_velocity
-sky_position = _functions.sky_position
-transit_times = _functions.transit_times
-true_anomaly = _functions.true_anomaly
-true_anomaly_partials = _functions.true_anomaly_partials
-true_anomaly_sincos = _functions.true_anomaly_sincos
+conjunction_time = _uncompiled(_functions.conjunction_time)
+eccentric_anomaly = _uncompiled(_functions.eccentric_anomaly)
+flow = _uncompiled(_functions.flow)
+hyperbolic_anomaly = _uncompiled(_functions.hyperbolic_anomaly)
+lambert = _uncompiled(_functions.lambert)
+mean_anomaly = _uncompiled(_functions.mean_anomaly)
+parabolic_anomaly = _uncompiled(_functions.parabolic_anomaly)
+periapsis_time = _uncompiled(_functions.periapsis_time)
+propagate = _uncompiled(_functions.propagate)
+radial_velocity = _uncompiled(_functions.radial_velocity)
+sky_position = _uncompiled(_functions.sky_position)
+transit_times = _uncompiled(_functions.transit_times)
+true_anomaly = _uncompiled(_functions.true_anomaly)
+true_anomaly_partials = _uncompiled(_functions.true_anomaly_partials)
+true_anomaly_sincos = _uncompiled(_functions.true_anomaly_sincos)
 
 __all__ = [name for name in dir(Functions) if not name.startswith("_")]

@@ -142,6 +142,11 @@ def test_float32_is_worked_in_float64_and_rounded(face, name):
     assert_same_bits(result, np.float32(getattr(ap, name)(*map(np.float64, given))))
 
 
+def test_a_plain_date_keeps_its_digits_beside_float32(face):
+    t = face.ours.periapsis_time(2_460_003.3, 12.3, face.array(0.25, np.float32), 1)
+    assert_same_bits(t, np.array(ap.periapsis_time(2_460_003.3, 12.3, 0.25, 1)))
+
+
 def test_subnormal_numbers_reach_the_kernels(face):
     assert face.run(face.ours.eccentric_anomaly, 1e-320, 1.0) == ap.eccentric_anomaly(1e-320, 1.0)
 

@@ -39,6 +39,34 @@ def test_derivatives_cross_a_switch(face):
     np.testing.assert_allclose(found[0, 0], [1.5, 0.75])  # y = 1 + 3 (2 - (1 - y0) / a)
 
 
+@pytest.mark.parametrize("t", [2.0, -2.0])
+def test_a_start_on_a_switch_has_the_rate_of_the_side_that_it_moves_to(face, t):
+    model = ap.ODE(lambda t, y: [y[1], -y[0] - 0.1 * np.sign(y[1])], 2)
+
+    def end(times):
+        return face.ours.flow(model, [1, 0], times[0], t0=times[1])
+
+    by_t, by_t0 = face.derivative(end, [[t, 0]], "jacfwd")[0].T
+    np.testing.assert_allclose(by_t0, -by_t, atol=1e-14)
+
+
+def test_both_ends_on_a_switch_in_time_use_the_branch_between_them(face):
+    model = ap.ODE(lambda t, y: [np.where(t < 0, 5.0, np.where(t < 1, 1.0, 3.0))], 1)
+
+    def end(times):
+        return face.ours.flow(model, [0], times[0], t0=times[1])
+
+    found = face.derivative(end, [[0, 1], [1, 0], [0.5, 0.5]], "jacrev")
+    np.testing.assert_array_equal(found[:, 0], [[1, -1]] * 3)
+
+
+def test_transits_that_a_failure_loses_have_no_zero_gradient(face):
+    def times(state):
+        return face.ours.transit_times(SYSTEM, state, 14, count=1, max_steps=2)
+
+    assert np.isnan(face.derivative(times, [PLANETS], "jacfwd")).all()
+
+
 def test_the_solar_system(face):
     model, t0 = ap.SolarSystem(ap.Ephemeris("de440")), 2_460_000.5
     start, times = [2.5, 0, 0.1, 0, 0.011, 0.001], [t0 + 10, t0 + 30]

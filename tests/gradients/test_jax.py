@@ -46,6 +46,18 @@ def test_without_x64_results_are_float32_and_a_rounded_date_warns(jax):
             ap.jax.radial_velocity(np.array([2_455_000.3]), 4, 2_455_000, 0.1, 0, 1)
 
 
+def test_without_x64_si_units_do_not_overflow(jax):
+    start, gm = np.array([1.5e11, 0, 0, 0, 3e4, 1e3]), 1.327e20
+    for function in (
+        lambda t: ap.jax.propagate(start, t, gm)[3:],
+        lambda t: ap.jax.lambert(start[:3], [0, 2e11, 1e10], t, gm)[0],
+    ):
+        exact = jax.jit(jax.hessian(function))(1e7)
+        with jax.enable_x64(False):
+            found = jax.jit(jax.hessian(function))(1e7)
+        np.testing.assert_allclose(found, exact, rtol=1e-4)
+
+
 def test_a_task_of_another_process_is_an_error(jax):
     call = jax.ffi.ffi_call("apsides", jax.ShapeDtypeStruct((1,), float))
     with pytest.raises(Exception, match="traced in another process"):

@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 
@@ -6,6 +8,7 @@ import apsides as ap
 from .cases import CLOSED_FORMS, MARKS, NAMES, calls
 
 pytestmark = MARKS
+TIMES = np.arange(5.0)
 
 
 def tensors(torch, given):
@@ -44,6 +47,17 @@ def test_a_result_may_be_changed_in_place(torch):
         sine, cosine = ap.torch.true_anomaly_sincos(torch.zeros(3), 0.3)
         sine += cosine
     assert sine.tolist() == [1, 1, 1]
+
+
+@pytest.mark.filterwarnings("ignore:The .grad attribute")
+def test_it_compiles_and_pickles(torch):
+    def misfit(e):
+        return ap.torch.radial_velocity(2_460_000.1 + TIMES, 12.3, 2_460_003, e, 1, 25).sum()
+
+    (e,) = tensors(torch, [0.3])
+    slopes = [torch.autograd.grad(f(e), e) for f in (misfit, torch.compile(misfit, backend="eager"))]
+    assert slopes[0] == slopes[1]
+    assert pickle.loads(pickle.dumps(ap.torch.flow)) is ap.torch.flow
 
 
 def test_a_device_without_numbers_is_refused(torch):

@@ -63,6 +63,8 @@ def _through_door(compute: Callable[..., Any], ufunc: np.ufunc, given: tuple[Any
 def _without_units(ufunc: np.ufunc, given: tuple[Any, ...]) -> tuple[tuple[Any, ...], Any]:
     """The arguments with their times in the unit of the first, and the unit of the scale."""
     values, kinds = list(given), MEANINGS[ufunc].arguments
+    for place, value in enumerate(given):
+        refuse_times(argument_of(ufunc, place)[0], value)
     units = dict(zip(kinds, map(astropy_unit, given), strict=True))
     clocks = {name: units[name] for name in kinds if kinds[name] == TIME}
     clock, error = next(iter(clocks.values())), sys.modules["astropy.units"].UnitTypeError
@@ -124,13 +126,14 @@ def _fit_to_meet(ufunc: np.ufunc, inputs: list[Any]) -> list[Any]:
 def _passed(ufunc: np.ufunc, place: int, value: Any) -> Any:
     if type(value) is float:
         return value
-    name, _ = argument_of(ufunc, place)
+    name, meaning = argument_of(ufunc, place)
     if type(value) in (np.ndarray, list):
         return floats(name, value)
     refuse_times(name, value)
     if isinstance(value, np.ndarray):
         return _subclass(ufunc, place, name, value)
-    refuse_unit(name, value)
+    if meaning != SCALE or not is_a(value, "xarray", "DataArray", "Variable"):  # a may be in mas
+        refuse_unit(name, value)
     if is_pandas(value):
         return _pandas(ufunc, place, name, value)
     if is_a(value, "xarray", "Dataset"):

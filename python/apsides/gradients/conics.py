@@ -119,5 +119,30 @@ def _lambert(
     ]
 
 
-propagate = on_rows("propagate", [6, 1, 1], [6], rule=_propagate)
-lambert = on_rows("lambert", [3, 3, 1, 1, 1, 1, 3, 2], [3, 3], rule=_lambert)
+_PROPAGATE = on_rows("propagate", [6, 1, 1], [6], rule=_propagate)
+_LAMBERT = on_rows("lambert", [3, 3, 1, 1, 1, 1, 3, 2], [3, 3], rule=_lambert)
+
+
+def _units(xp: Any, r: Array, gm: Array) -> tuple[Array, Array]:
+    """A length and a speed that have no derivatives. In SI units, float32 cannot hold r**4."""
+    sizes = abs(r).sum(-1), abs(gm)
+    length, pull = (xp.round(xp.log2(xp.where(x > 0, x, 1.0)) / 2) for x in sizes)
+    return 4.0**length, 2.0 ** (pull - length)
+
+
+def propagate(library: Library, state: Array, dt: Array, gm: Array) -> Arrays:
+    if state.dtype.itemsize == 8:
+        return _PROPAGATE(library, state, dt, gm)
+    length, speed = _units(library.xp, state[..., :3], gm)
+    units = library.xp.stack([length] * 3 + [speed] * 3, -1)
+    scaled = state / units, dt * (speed / length), gm / length / speed / speed
+    return [_PROPAGATE(library, *scaled)[0] * units]
+
+
+def lambert(library: Library, r1: Array, r2: Array, tof: Array, gm: Array, *choice: Array) -> Arrays:
+    if r1.dtype.itemsize == 8:
+        return _LAMBERT(library, r1, r2, tof, gm, *choice)
+    length, speed = _units(library.xp, r1, gm)
+    ends = (r / length[..., None] for r in (r1, r2))
+    scaled = *ends, tof * (speed / length), gm / length / speed / speed
+    return [v * speed[..., None] for v in _LAMBERT(library, *scaled, *choice)]

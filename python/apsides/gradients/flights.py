@@ -15,7 +15,7 @@ from .. import _core
 from .._base.arguments import Floats
 from .._base.bad_rows import ApsidesWarning
 from ..integrator.integrate import integrate_quietly
-from ..integrator.model import Model, rhs_program
+from ..integrator.model import Model
 from ..integrator.program import compiled
 from ..integrator.solution import Status
 from ..nbody.transits import conjunctions
@@ -88,13 +88,13 @@ class _Rates:
 
     def task(self) -> _core.Task | None:
         is_plain = self.model._surroundings is None
-        return _core.Task.rates(rhs_program(self.model)) if is_plain else None
+        return _core.Task.rates(compiled(self.model, (), False, False, False)[0]) if is_plain else None
 
     def run(self, inputs: list[Floats], outputs: list[Floats]) -> None:
         if (task := self.task()) is not None:
             return task.run(inputs, outputs)
         dim = outputs[0].shape[-1]
-        t, *args = np.moveaxis(inputs[0][..., dim:], -1, 0)
+        *args, _, t = np.moveaxis(inputs[0][..., dim:], -1, 0)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", ApsidesWarning)
             outputs[0][...] = self.model.rhs(t, inputs[0][..., :dim], *args)
@@ -103,19 +103,20 @@ class _Rates:
 
 @functools.lru_cache(maxsize=32)
 def _rates(model: Model) -> Operation:
-    """From a state, a time and the args."""
+    """From a state, the args, the state's time and a time to set out towards."""
 
-    def compute(library: Library, state: Array, t: Array, args: Array) -> Arrays:
-        row = side_by_side(library.xp, state, t[..., None], args)
+    def compute(library: Library, state: Array, args: Array, t: Array, towards: Array) -> Arrays:
+        towards = library.xp.where(towards == t, t + (1 + abs(t)), towards)
+        row = side_by_side(library.xp, state, args, towards[..., None], t[..., None])
         return library.run(_Rates(model), [row], [state.shape[-1]])
 
-    return Operation(compute, (True, False, True), (True,), no_second_derivative)
+    return Operation(compute, (True, True, False, False), (True,), no_second_derivative)
 
 
-def _by_t0(library: Library, model: Model, by_start: Array, start: Array, t0: Array) -> Array:
+def _by_t0(library: Library, model: Model, by_start: Array, start: Array, *span: Array) -> Array:
     """A later t0 is the same as a start moved back along its own trajectory."""
     dim = math.prod(model.state_shape)
-    (rate,) = _rates(model)(library, start[..., :dim], t0, start[..., dim:])
+    (rate,) = _rates(model)(library, start[..., :dim], start[..., dim:], *span)
     return -(by_start[..., :dim] * rate[..., None, :]).sum(-1)
 
 
@@ -138,8 +139,8 @@ def flow(flight: Flight, sampled: bool) -> Operation:
         sensitive = flow(dataclasses.replace(flight, sensitivity=True), sampled)
         states, flat = sensitive(library, start, t, t0, times)
         by_start = flat.reshape(*states.shape, start.shape[-1])
-        (by_times,) = _rates(flight.model)(library, states, times, start[..., dim:])
-        by_t0 = _by_t0(library, flight.model, by_start, start, t0)
+        (by_times,) = _rates(flight.model)(library, states, start[..., dim:], times, t0)
+        by_t0 = _by_t0(library, flight.model, by_start, start, t0, t)
         return [states], [[by_start, None, by_t0, by_times]]
 
     how: Any = no_second_derivative if flight.sensitivity else rule
@@ -161,7 +162,7 @@ def transits(flight: Flight, count: int) -> Operation:
         sensitive = transits(dataclasses.replace(flight, sensitivity=True), count)
         times, flat = sensitive(library, start, t, t0)
         by_start = flat.reshape(*times.shape, start.shape[-1])
-        return [times], [[by_start, None, _by_t0(library, flight.model, by_start, start, t0)]]
+        return [times], [[by_start, None, _by_t0(library, flight.model, by_start, start, t0, t)]]
 
     how: Any = no_second_derivative if flight.sensitivity else rule
     return Operation(compute, (True, False, False), (True,) * len(widths), how)

@@ -120,6 +120,7 @@ class Functions:
         The keywords choose a solution, and have no derivatives. All but `normal` must be known
         when the function is traced.
         """
+        self._require_known(revs=revs, prograde=prograde)
         options = lambert_options(revs, prograde, branch, normal is not None)
         given = {"r1": r1, "r2": r2, "tof": tof, "gm": gm}
         # As lists, these leave the precision of the result to the others.
@@ -182,11 +183,17 @@ class Functions:
         (..., N, 6), and the other arguments are those of `flow` and of `apsides.transit_times`.
         """
         bodies, count = system_of(model).state_shape[0], whole_number("count", count, least=1)
+        self._require_known(observer=observer)
         towards = tuple(direction_to(observer).tolist())
         model, start, times, finish = self._start(model, state, {"t": t, "t0": t0}, None, args, gm)
         flight = flights.Flight(model, tolerance_of(tol), step_limit_of(max_steps), towards)
         (found,) = flights.transits(flight, count)(self._library, start, *times)
         return finish(found.reshape(*found.shape[:-1], bodies - 1, count))
+
+    def _require_known(self, **choices: Any) -> None:
+        for name, value in choices.items():
+            if self._library.is_traced(value):
+                raise TypeError(f"{name} must be fixed numbers, and cannot be traced")
 
     def _each(self, operation: Callable[..., Arrays], **given: Array) -> Any:
         arrays, finish = checked(self._library, given)

@@ -10,8 +10,11 @@ from typing import Any, NamedTuple, NoReturn, Protocol
 import numpy as np
 
 from .. import _core
-from .._base.arguments import Floats, Shape, common_shape
+from .._base.arguments import Floats, Shape, common_shape, floats
 from .._base.memory import require_memory
+
+TIMES = {"t", "t0", "t_eval", "t_periapsis", "t_conjunction"}
+LEAST_DATE = 2**15  # modified Julian dates lie above it, and float32 would move them by minutes
 
 Array = Any
 """An array of JAX or a tensor of PyTorch."""
@@ -51,6 +54,9 @@ class Library(Protocol):
 
     def is_known(self, value: Any) -> bool:
         """Whether NumPy may read it now."""
+
+    def is_traced(self, value: Any) -> bool:
+        """Whether NumPy can never read it."""
 
     def run(self, kernel: Kernel, inputs: Arrays, widths: Sequence[int]) -> Arrays:
         """The outputs, with `widths` columns each. Nothing is differentiated through this."""
@@ -195,6 +201,11 @@ def checked(
 
     `trailing` holds any axes of their own, or (-1,) for a grid.
     """
+    # A plain number takes the precision of the arrays beside it, but a date needs all of its own.
+    for name in TIMES & given.keys():
+        if type(given[name]) in (float, int, list) and library.is_known(given[name]):
+            dates = floats(name, given[name])
+            given = given | {name: dates} if (np.abs(dates) > LEAST_DATE).any() else given
     arrays, finish = library.arrays(given)
     leading = {}
     for name, array in zip(given, arrays, strict=True):

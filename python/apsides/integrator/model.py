@@ -105,7 +105,7 @@ class Model(Frozen, ABC):
                 self._surroundings, shape, flat, dates, dates, np.zeros(self.parameters)
             )
             others["hidden"] = np.nan_to_num(hidden, nan=-1.0)  # the equations fail by themselves
-        results = tape.evaluate_quietly(rhs_program(model), {"state": flat, **others})
+        results = tape.evaluate_quietly(_rhs_program(model), {"state": flat, **others})
         return self._checked_rhs(*results)
 
     def perturbed(
@@ -307,7 +307,7 @@ def check_args(args: Sequence[Any], wanted: int) -> None:
 
 
 @functools.lru_cache(maxsize=32)
-def rhs_program(model: Model) -> _core.Program:
+def _rhs_program(model: Model) -> _core.Program:
     inputs = model._inputs(model.parameters)
     return tape.program_of(inputs, model._derivatives(inputs))
 

@@ -151,8 +151,10 @@ class Driver {
   // After a step. `scale` is what the unit of time would be multiplied by.
   [[gnu::noinline]] void jump(Step& step, V& scale) {
     const Mask crossing = step.crossing & step.moving, acting = step.acting & step.moving;
-    jumps_.cross(crossing, step.moving,
-                 (expansion_.time.high == start_time_) & (expansion_.time.low == 0.0));
+    // A start on a switch may be in a cell that holds only zero, and takes a subnormal time to
+    // leave.
+    const V elapsed = (expansion_.time.high - start_time_) + expansion_.time.low;
+    jumps_.cross(crossing, step.moving, abs(elapsed) < 0x1p-900);
     if (any(acting)) step.moving = step.moving & !jumps_.act(acting);
     jumped_ = select(step.moving, select(acting, kActed, select(crossing, kCrossed, 0.0)), jumped_);
     last_jump_ = select(crossing | acting, steps_, last_jump_);
