@@ -5,6 +5,7 @@ from . import events as events
 from . import forces as forces
 from . import plot as plot
 from ._base.bad_rows import ApsidesWarning as ApsidesWarning
+from ._base.bad_rows import ConvergenceError as ConvergenceError
 from ._base.dates import julian_date as julian_date
 from ._base.runtime import get_num_threads as get_num_threads
 from ._base.runtime import set_num_threads as set_num_threads
@@ -17,6 +18,8 @@ from .integrator.integrate import integrate as integrate
 from .integrator.megno import megno as megno
 from .integrator.model import Model as Model
 from .integrator.ode import ODE as ODE
+from .integrator.shooting import Arcs as Arcs
+from .integrator.shooting import multiple_shooting as multiple_shooting
 from .integrator.solution import Solution as Solution
 from .integrator.solution import Status as Status
 from .io.catalog import Catalog as Catalog
@@ -35,10 +38,10 @@ from .nbody.outcome import ThreeBodyOutcome as ThreeBodyOutcome
 from .nbody.outcome import three_body_outcome as three_body_outcome
 from .nbody.transits import Transits as Transits
 from .nbody.transits import transit_times as transit_times
-from .periodic.corrector import ConvergenceError as ConvergenceError
+from .periodic.bifurcations import Bifurcations as Bifurcations
+from .periodic.correct import periodic_orbit as periodic_orbit
 from .periodic.family import orbit_family as orbit_family
 from .periodic.orbit import PeriodicOrbit as PeriodicOrbit
-from .periodic.orbit import periodic_orbit as periodic_orbit
 from .periodic.read import read_periodic_orbits as read_periodic_orbits
 from .rotating.circular import CR3BP as CR3BP
 from .rotating.circular import PlanetFrame as PlanetFrame

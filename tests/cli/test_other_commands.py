@@ -40,6 +40,20 @@ def test_family_writes_what_the_reader_takes(run, name):
     assert orbit.period * orbit.model.time_unit / 86400 == pytest.approx(6.56, rel=1e-12)
 
 
+@pytest.mark.parametrize(
+    "words", ["lpo --branch west", "resonant --resonance 2:1", "short-period", "axial --point 2"]
+)
+def test_family_takes_every_kind(run, words):
+    assert len(run(f"family earth-moon {words}")) > 30
+
+
+def test_family_picks_by_a_length_in_km_and_lists_bifurcations(run):
+    (row,) = run("family earth-moon halo --point 2 --periapsis 3270")
+    assert float(row["period"]) == pytest.approx(1.509, abs=1e-3)
+    rows = run("family earth-moon halo --point 2 --bifurcations --plot stability.png")
+    assert [row["bifurcation"] for row in rows].count("period-doubling") == 4
+
+
 def test_transfer(run):
     (row,) = run("transfer 6678 42164")
     assert float(row["dv_km_s"]) == ap.hohmann(6678, 42164, ap.constants.GM_EARTH).dv

@@ -55,7 +55,9 @@ def test_it_compiles_and_pickles(torch):
         return ap.torch.radial_velocity(2_460_000.1 + TIMES, 12.3, 2_460_003, e, 1, 25).sum()
 
     (e,) = tensors(torch, [0.3])
-    slopes = [torch.autograd.grad(f(e), e) for f in (misfit, torch.compile(misfit, backend="eager"))]
+    slopes = [
+        torch.autograd.grad(f(e), e) for f in (misfit, torch.compile(misfit, backend="eager"))
+    ]
     assert slopes[0] == slopes[1]
     assert pickle.loads(pickle.dumps(ap.torch.flow)) is ap.torch.flow
 

@@ -9,8 +9,8 @@ import apsides as ap
 
 
 @functools.cache
-def family(model, kind, point=None, branch="north"):
-    return ap.orbit_family(model, kind, point=point, branch=branch)
+def family(model, kind, point=None, branch="north", resonance=None):
+    return ap.orbit_family(model, kind, point=point, branch=branch, resonance=resonance)
 
 
 def scipy_flight(mu, state, time):

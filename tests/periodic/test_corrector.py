@@ -70,6 +70,36 @@ def test_rough_guesses_along_every_family_of_the_catalog(data):
     np.testing.assert_allclose(orbits.period, periods, rtol=0.03)
 
 
+@pytest.mark.parametrize(
+    ("name", "fix"), [("halo", "z"), ("near-rectilinear", "x"), ("lyapunov", "x"), ("dro", "x")]
+)
+def test_a_coordinate_may_be_held(name, fix):
+    state, period = ORBITS[name]
+    axis = "xyz".index(fix)
+    guess = np.array(state) * (1 + 3e-4 * (np.arange(6) != axis))
+    orbit = ap.periodic_orbit(EARTH_MOON, guess, period * 1.01, fix=fix)
+    np.testing.assert_allclose(orbit.state, state, rtol=0, atol=1e-10)
+    assert orbit.state[axis] == guess[axis]
+
+
+@pytest.mark.parametrize("fix", ["x", "z"])
+def test_a_coordinate_may_be_held_anywhere_on_the_orbit(fix):
+    guess = rough(ap.integrate(EARTH_MOON, STATE, 0.4).final_state)
+    orbit = ap.periodic_orbit(EARTH_MOON, guess, PERIOD, fix=fix)
+    assert orbit.state["xyz".index(fix)] == guess["xyz".index(fix)]
+    assert gap(orbit) < 2e-11
+    np.testing.assert_allclose(orbit.state, guess, rtol=0, atol=1e-3)
+
+
+@pytest.mark.parametrize("fix", ["jacobi", "period"])
+def test_the_quick_way_for_a_symmetric_guess_agrees_with_the_search(fix):
+    guess = np.array([0.82403, 0, -0.03247, 0, 0.14448, 0])  # a third-order halo
+    quick, searched = (
+        ap.periodic_orbit(EARTH_MOON, each, 2.75, fix=fix) for each in (guess, guess + 1e-11)
+    )
+    np.testing.assert_allclose(quick.state, searched.state, rtol=0, atol=1e-7)
+
+
 def test_guess_may_start_anywhere_on_the_orbit():
     state, period = ORBITS["near-rectilinear"]
     guesses = rough(ap.integrate(EARTH_MOON, state, period * np.array([0.2, 0.5, 0.9])).final_state)
@@ -155,7 +185,7 @@ def test_guesses_broadcast_and_orbits_pickle():
         ({"state": [1, 2, 3]}, ValueError, "state.*6"),
         ({"state": [np.inf] * 6}, ValueError, "state.*finite"),
         ({"period": 0}, ValueError, "period.*0"),
-        ({"fix": "x"}, ValueError, "fix.*jacobi.*'x'"),
+        ({"fix": "y"}, ValueError, "fix.*jacobi.*'y'"),
     ],
 )
 def test_wrong_call_is_explained(change, error, message):

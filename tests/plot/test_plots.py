@@ -18,6 +18,7 @@ FLIGHT = ap.integrate(MODEL, START, 30, samples=50, events=[ap.events.plane([0, 
 LYAPUNOV = ap.periodic_orbit(MODEL, [0.82, 0, 0, 0, 0.16, 0], 2.78)
 GRAVITY = ap.PowerLaw(1, -2)
 CALLS = {
+    "bifurcations": (ap.orbit_family(ap.Hill(3, 1), "halo", point=1),),
     "central_potential": (GRAVITY, [0, 1]),
     "effective_potential": (MODEL,),
     "elements": ([0, 1, 2], ELLIPSE.propagate([0, 1, 2]), "mean_anomaly"),
@@ -52,7 +53,8 @@ def test_draws_on_the_axes_given(name):
     figure.canvas.draw()
     assert ax.get_xlabel()
     assert ax.get_ylabel()
-    is_space = name not in ("central_potential", "poincare_section", "porkchop", "sky", "elements")
+    graphs = "central_potential", "poincare_section", "porkchop", "sky", "elements", "bifurcations"
+    is_space = name not in graphs
     assert ax.get_aspect() == (1 if is_space else "auto")
     assert len(pyplot.get_fignums()) == 1
 

@@ -49,6 +49,15 @@ EXEMPT = {
         ("transit_times", "Transits*", "Solution.removed", "NBody.from_elements", "NBody.orbits"),
         "its shapes are by body or by hit; tests/nbody holds it to the rules",
     ),
+    **dict.fromkeys(
+        ("Bifurcations*", "PeriodicOrbit.bifurcations", "PeriodicOrbit.family"),
+        "takes no arrays, and gives families; tests/periodic checks it in other units",
+    ),
+    **dict.fromkeys(
+        ("multiple_shooting", "Arcs*", "PeriodicOrbit.in_ephemeris"),
+        "makes one trajectory; tests/integrator/test_shooting.py holds it to the rules",
+    ),
+    "CR3BP.from_bodies": "in fixed units; tests/periodic/test_members.py checks it",
     "Catalog.write": "writes a file",
     "Catalog.to_pandas": "copies attributes into an optional library's table",
 }
@@ -476,13 +485,16 @@ CORRECTED = {"tolerance": 1e-8, "costly": True}
 PERIODIC = {"state": STATE, "period": TIME, "jacobi": ENERGY, "stability": ONE}
 periodic = add(
     "periodic_orbit",
-    PERIODIC | {"monodromy": TRANSITION},
+    PERIODIC
+    | {"monodromy": TRANSITION, "stability_indices": ONE}
+    | dict.fromkeys(["amplitude", "periapsis", "apoapsis"], LENGTH),
     {"state": STATE([1.06778023, 0, 0, 0, -0.481576856, 0]), "period": TIME(3.04627156)},
     of=hill,
     options={"fix": "jacobi"},
     units=[(0, 500), (0, -265), (-352, -528), (333, 0), (-333, 0)],
     **CORRECTED,
 )
+add("PeriodicOrbit.sample_times", TIME, of=periodic, options={"samples": 3}, **CORRECTED)
 add("PeriodicOrbit.trajectory", STATE, of=periodic, options={"samples": 3}, **CORRECTED)
 add(
     "PeriodicOrbit.manifold",

@@ -32,6 +32,14 @@ class ApsidesWarning(RuntimeWarning):
     """
 
 
+class ConvergenceError(RuntimeError):
+    """An iteration did not reach its answer. The message gives what was left over.
+
+    >>> issubclass(ap.ConvergenceError, RuntimeError)
+    True
+    """
+
+
 class Fault(NamedTuple):
     cause: str
     rows: int

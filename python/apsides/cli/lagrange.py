@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import sys
 
 import numpy as np
 
@@ -14,10 +15,16 @@ SUMMARY = "list a system's Lagrange points"
 DESCRIPTION = """\
 List L1 to L5 with their Jacobi constants and linear motion. The bodies are at
 x = -mu and x = 1 - mu, and circle once in a time 2 pi; rates are in that time.
-A named system also gets positions in km from the barycentre.
+A named system also gets positions in km from the barycentre. Its units are those
+of JPL's catalog: the Earth and Moon are 389,703 km apart, not their mean
+384,400, and the Sun-Earth mu of 3.0542e-6 is not the physical 3.0404e-6.
 
 example:
   apsides lagrange earth-moon --plot potential.png"""
+_REMARKS = {
+    "earth-moon": "JPL's catalog sets the two 389,703 km apart; their mean distance is 384,400 km",
+    "sun-earth": "JPL's catalog has mu = 3.0542e-6; the physical one, with the Moon, is 3.0404e-6",
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -43,6 +50,8 @@ def run(options: argparse.Namespace) -> None:
     }
     names = ("libration_frequency", "in_plane_frequency", "vertical_frequency")
     write_table(columns | dict(zip(names, linear.frequencies.T, strict=True)), options)
+    if model.name in _REMARKS:
+        print(f"note: {_REMARKS[model.name]}", file=sys.stderr)
     if picture is not None:
         plot.effective_potential(model, ax=picture.axes).set_title(title_of(model))
         picture.save()

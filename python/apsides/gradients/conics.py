@@ -139,7 +139,9 @@ def propagate(library: Library, state: Array, dt: Array, gm: Array) -> Arrays:
     return [_PROPAGATE(library, *scaled)[0] * units]
 
 
-def lambert(library: Library, r1: Array, r2: Array, tof: Array, gm: Array, *choice: Array) -> Arrays:
+def lambert(
+    library: Library, r1: Array, r2: Array, tof: Array, gm: Array, *choice: Array
+) -> Arrays:
     if r1.dtype.itemsize == 8:
         return _LAMBERT(library, r1, r2, tof, gm, *choice)
     length, speed = _units(library.xp, r1, gm)

@@ -88,7 +88,9 @@ class _Rates:
 
     def task(self) -> _core.Task | None:
         is_plain = self.model._surroundings is None
-        return _core.Task.rates(compiled(self.model, (), False, False, False)[0]) if is_plain else None
+        return (
+            _core.Task.rates(compiled(self.model, (), False, False, False)[0]) if is_plain else None
+        )
 
     def run(self, inputs: list[Floats], outputs: list[Floats]) -> None:
         if (task := self.task()) is not None:

@@ -11,10 +11,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._base.arguments import SIZE_DECADES, Floats
+from .._base.arguments import COMPONENTS, SIZE_DECADES, Floats
+from .._base.bad_rows import ConvergenceError
 from ..rotating.frame import RotatingFrame
-from .joints import ConvergenceError as ConvergenceError
-from .joints import extent, level_with, with_closing_velocity
+from .joints import extent, level_with, units_of, with_closing_velocity
+from .quick import by_symmetry, hold_of, slid
 from .segments import Segments
 
 _PLAINLY_BESIDE = 0.02  # no nearer orbit is looked for
@@ -49,13 +50,53 @@ def check_guess(model: RotatingFrame, guess: Floats) -> None:
         raise ConvergenceError(f"the guess is beyond the working range, which ends at {largest:g}")
 
 
-def corrected(
-    model: RotatingFrame, guess: Floats, period: float, jacobi: float | None
-) -> Correction:
-    """The orbit beside the guess with this Jacobi constant, or if None with this period.
+def corrected(model: RotatingFrame, guess: Floats, period: float, name: str) -> Correction:
+    """The orbit beside the guess that has its "jacobi", "period", "x" or "z".
 
     Where there is none it is the nearest orbit, if that is beside the guess.
     """
+    if (found := _by_symmetry(model, guess, period, name)) is not None:
+        return found
+    jacobi = None if name == "period" else float(model.jacobi(guess))
+    if name in ("jacobi", "period"):
+        return _searched(model, guess, period, jacobi)
+    ways = _Guess(model, guess, period, jacobi)
+    nearest = ways.nearest()
+    shot = slid(model, nearest.state, nearest.period, hold_of(model, name, guess, period))
+    if shot is not None:
+        distance = math.hypot(*((shot.start - guess) / ways.units))
+        held = Correction(_with_value(shot.start, guess, name), shot.period, distance, holds=True)
+        if distance < _reach(nearest.distance) and ways.has_period(held):
+            return held
+    return _if_near(ways, nearest)
+
+
+def _reach(error: float) -> float:
+    return min(_BESIDE + _ERRORS_BESIDE * error, _FARTHEST)
+
+
+def _with_value(state: Floats, guess: Floats, name: str) -> Floats:
+    """A coordinate that is held keeps its very bits."""
+    return np.where([name == each for each in COMPONENTS], guess, state)
+
+
+def _by_symmetry(
+    model: RotatingFrame, guess: Floats, period: float, name: str
+) -> Correction | None:
+    if (quick := by_symmetry(model, guess, period, name)) is None:
+        return None
+    shot, distance = quick.shot, quick.distance
+    is_beside = distance < _PLAINLY_BESIDE or (quick.is_alone and distance < _reach(quick.error))
+    if not is_beside or abs(shot.period / period - 1) >= _PERIOD_SLACK:
+        return None
+    state = _with_value(shot.start, guess, name)
+    return Correction(state, period if name == "period" else shot.period, distance, holds=True)
+
+
+def _searched(
+    model: RotatingFrame, guess: Floats, period: float, jacobi: float | None
+) -> Correction:
+    """With this Jacobi constant, or if None with this period."""
     ways = _Guess(model, guess, period, jacobi)
     direct = None
     with contextlib.suppress(ConvergenceError):
@@ -70,8 +111,7 @@ def corrected(
             return direct
         raise
     error = math.hypot(nearest.distance, nearest.period / period - 1 if jacobi is None else 0)
-    reach = min(_BESIDE + _ERRORS_BESIDE * error, _FARTHEST)
-    found = []
+    reach, found = _reach(error), []
     if direct is not None:
         # An orbit that lost its height or its period is of another family, unless the guess's own
         # error explains that.
@@ -85,6 +125,10 @@ def corrected(
     if found := [orbit for orbit in found if orbit.distance < reach]:
         # Of two that are about as near, as across a fold, the direct one is taken.
         return found[-1] if 3 * found[-1].distance < found[0].distance else found[0]
+    return _if_near(ways, nearest)
+
+
+def _if_near(ways: _Guess, nearest: Correction) -> Correction:
     if nearest.distance < _FARTHEST and ways.has_period(nearest):
         return nearest
     raise ConvergenceError(
@@ -126,6 +170,7 @@ class _Guess:
     ) -> None:
         self._model, self._guess, self._period, self._jacobi = model, guess, period, jacobi
         self._segments = Segments(model, guess, period, jacobi)
+        self.units = units_of(guess, period, self._segments.size)
 
     def direct(self) -> Correction:
         """Quick, and right for most guesses; but nothing keeps it near."""
@@ -190,9 +235,8 @@ class _Guess:
                 f"the guess shrank to a point or lost its period (residual {left:.3g})"
             )
         state = level_with(self._model, guess, joints, segments.phases * period, period)
-        size = min(extent(joints), self._segments.size)
-        speed = max(size * 2 * math.pi / self._period, math.hypot(*guess[3:]))
-        distance = math.hypot(*((state - guess) / np.repeat([size, speed], 3)))
+        units = units_of(guess, self._period, min(extent(joints), self._segments.size))
+        distance = math.hypot(*((state - guess) / units))
         return Correction(state, period, distance, holds=True)
 
 

@@ -5,23 +5,22 @@ from __future__ import annotations
 import numpy as np
 
 from .._base.arguments import Floats
+from .._base.bad_rows import ConvergenceError
 from ..integrator.integrate import integrate_quietly
 from ..rotating.frame import RotatingFrame
+from .symmetries import stiffness
 
 _JOINTS = 24
 MOST_STEPS = 20_000
 
 
-class ConvergenceError(RuntimeError):
-    """An iteration did not reach its answer. The message gives what was left over.
-
-    >>> issubclass(ap.ConvergenceError, RuntimeError)
-    True
-    """
-
-
 def extent(states: Floats) -> float:
     return float(np.ptp(states[:, :3], axis=0).max())
+
+
+def units_of(guess: Floats, period: float, size: float) -> Floats:
+    """In which a distance from the guess is measured, on an orbit of this size."""
+    return np.repeat([size, max(size * 2 * np.pi / period, float(np.linalg.norm(guess[3:])))], 3)
 
 
 def with_closing_velocity(model: RotatingFrame, guess: Floats, period: float) -> Floats:
@@ -62,9 +61,7 @@ def first_joints(model: RotatingFrame, guess: Floats, period: float) -> tuple[Fl
     seam = int(np.nanargmin(gaps))
     joints = np.concatenate([ahead[:seam], behind[seam:]])[:-1]
     joints[0] = guess
-    pull = sum(
-        gm / np.linalg.norm(joints[:, :3] - (x, 0, 0), axis=-1) ** 3 for x, gm in model._bodies
-    )
+    pull = stiffness(model, joints)
     slow = pull <= 8 * np.median(pull)
     return np.flatnonzero(slow) / _JOINTS, joints[slow]
 

@@ -2,21 +2,36 @@
 
 from __future__ import annotations
 
+import itertools
+import math
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from .._base.arguments import Floats, common_shape, floats, number, one_of, positive, states
-from .._base.bad_rows import faults_where, warn, warn_of_faults
+from .._base.arguments import (
+    Floats,
+    number,
+    one_of,
+    positive,
+    whole_number,
+)
 from .._base.frozen import FrozenArray
 from ..integrator.integrate import integrate_quietly
-from ..integrator.solution import Status
+from ..integrator.sampling import even_times
+from ..integrator.shooting import Arcs
 from ..rotating.frame import RotatingFrame
-from .corrector import ConvergenceError, as_rotating, check_guess, corrected
+from . import measures
+from .bifurcations import KINDS, Bifurcations, bifurcations_of
+from .continuation import both_ways
+from .corrector import corrected
 from .manifold import manifold_starts
-from .search import along_family, near_members
-from .symmetric import Shooter
+from .multipliers import indices_of
+from .search import Found, along_family, near_members
+from .shooter import Curve, Shooter
+from .symmetries import classified
+
+_SPACINGS = ("time", "turning")
 
 
 class PeriodicOrbit(FrozenArray):
@@ -39,6 +54,7 @@ class PeriodicOrbit(FrozenArray):
     stop_reason: str | None = None
     """Why a family ends where it does."""
     _shooter: Shooter | None = None  # set while the orbits are neighbours along one family
+    _piece: Any  # then which unbroken curve each lies on
 
     def __init__(self, *_: object, **__: object) -> None:
         raise TypeError(
@@ -49,20 +65,30 @@ class PeriodicOrbit(FrozenArray):
     def _of(
         cls, model: RotatingFrame, state: Floats, period: Floats, **fields: Any
     ) -> PeriodicOrbit:
-        sol = integrate_quietly(model, state, period, stm=True, max_steps=10**6)
-        assert sol.stm is not None
-        done = sol._status == Status.DONE
-        monodromy = np.where(done[..., None, None], sol.stm, np.nan)
-        largest = np.full(done.shape, np.nan)
-        largest[done] = np.abs(np.linalg.eigvals(monodromy[done])).max(axis=-1)
-        orbit = object.__new__(cls)
-        orbit._set(
-            shape=sol.shape, model=model, state=state, period=period[()], monodromy=monodromy
-        )
-        orbit._set(
-            **{"jacobi": model.jacobi(state), "stability": (largest + 1 / largest) / 2, **fields}
-        )
+        monodromy = measures.monodromy(model, state, period)
+        orbit = object.__new__(PeriodicOrbit)
+        orbit._set(shape=period.shape, model=model, state=state, period=period[()])
+        orbit._set(monodromy=monodromy, stability=measures.stability(monodromy))
+        orbit._set(jacobi=model.jacobi(state), **fields)
         return orbit
+
+    @classmethod
+    def _of_curves(cls, curves: Sequence[Curve]) -> PeriodicOrbit:
+        shooter, counts = curves[0].shooter, [len(curve.periods) for curve in curves]
+        return cls._of(
+            shooter.model,
+            np.concatenate([curve.starts for curve in curves]),
+            np.concatenate([curve.periods for curve in curves]),
+            stop_reason=curves[-1].reason,
+            _shooter=shooter,
+            _piece=np.repeat(np.arange(len(curves)), counts),
+        )
+
+    def _curves(self) -> Iterator[tuple[slice, Curve]]:
+        assert self._shooter is not None
+        edges = [0, *(np.flatnonzero(np.diff(self._piece)) + 1).tolist(), len(self)]
+        for span in itertools.starmap(slice, itertools.pairwise(edges)):
+            yield span, Curve(self._shooter, self.state[span], self.period[span])
 
     def __getitem__(self, index: Any) -> PeriodicOrbit:
         part: PeriodicOrbit = super().__getitem__(index)
@@ -72,28 +98,143 @@ class PeriodicOrbit(FrozenArray):
         part._set(stop_reason=None)
         return part
 
-    def where(self, *, period: float | None = None, jacobi: float | None = None) -> PeriodicOrbit:
-        """Every member with this period or Jacobi constant, corrected onto it, as an array.
+    @property
+    def stability_indices(self) -> Any:
+        """(m + 1 / m) / 2 for each of the two pairs of multipliers, (..., 2), as complex numbers.
+
+        The orbit is linearly stable if both are real and within [-1, 1]. A planar orbit gives the
+        pair in its plane first, and another the greater.
+        """
+        return indices_of(self.model, self.state, self.monodromy)[0] / 2
+
+    @property
+    def amplitude(self) -> Floats:
+        """Half the extent along each axis, (..., 3). Each use flies the orbits."""
+        return measures.amplitude(self.model, self.state, self.period)
+
+    @property
+    def periapsis(self) -> Any:
+        """The least distance from the centre of the smaller body."""
+        return measures.measured(self.model, "periapsis", self.state, self.period)
+
+    @property
+    def apoapsis(self) -> Any:
+        """The greatest distance from the centre of the smaller body."""
+        return measures.measured(self.model, "apoapsis", self.state, self.period)
+
+    def where(
+        self,
+        *,
+        period: float | None = None,
+        jacobi: float | None = None,
+        periapsis: float | None = None,
+        apoapsis: float | None = None,
+        amplitude_x: float | None = None,
+        amplitude_y: float | None = None,
+        amplitude_z: float | None = None,
+        stability: float | None = None,
+    ) -> PeriodicOrbit:
+        """Every member with the one value given, corrected onto it, as an array.
 
         A family is searched along its whole length. Any other array, such as a file's, is searched
-        from the orbits whose values lie nearest.
+        from the orbits whose values lie nearest. Lengths are in the model's unit.
 
         >>> family = ap.orbit_family(ap.CR3BP.named("earth-moon"), "dro")
         >>> print(family.where(jacobi=3.0).period.round(4))
         [1.5776]
         """
-        if (period is None) == (jacobi is None):
-            raise ValueError("give exactly one of period and jacobi")
-        name = "period" if jacobi is None else "jacobi"
-        target = positive(name, period) if jacobi is None else number(name, jacobi)
-        values = np.ravel(getattr(self, name))
+        choices = {"period": period, "jacobi": jacobi, "periapsis": periapsis, "apoapsis": apoapsis}
+        choices |= {"amplitude_x": amplitude_x, "amplitude_y": amplitude_y}
+        choices |= {"amplitude_z": amplitude_z, "stability": stability}
+        if len(given := [name for name, value in choices.items() if value is not None]) != 1:
+            others = ", ".join(list(choices)[2:])
+            raise ValueError(f"give exactly one of period and jacobi, or of {others}; got {given}")
+        name = given[0]
+        target = (number if name == "jacobi" else positive)(name, choices[name])
+        if name == "stability":
+            allowed = "above 1 (for the stable members, index by `stability < 1 + 1e-6`)"
+            number(name, target, allowed, lambda x: x > 1)
+        if name in ("period", "jacobi", "stability"):
+            values = np.ravel(getattr(self, name))
+        else:
+            values = np.ravel(measures.measured(self.model, name, self.state, self.period))
         if self._shooter is not None:
-            found = along_family(self._shooter, self.state, values, name, target)
+            parts = (along_family(curve, values[at], name, target) for at, curve in self._curves())
+            found = list(itertools.chain.from_iterable(parts))
         else:
             members = self.state.reshape(-1, 6), np.ravel(self.period), values
             found = near_members(self.model, *members, name, target)
+        return self._of_pairs(found)
+
+    def _of_pairs(self, found: Found) -> PeriodicOrbit:
         starts = np.reshape([state for state, _ in found], (-1, 6))
         return self._of(self.model, starts, np.array([period for _, period in found]))
+
+    def family(self) -> PeriodicOrbit:
+        """The family through this one orbit, from where it is born to its other end.
+
+        >>> orbit = ap.periodic_orbit(ap.CR3BP.named("earth-moon"), [0.82, 0, 0, 0, 0.16, 0], 2.78)
+        >>> print(orbit.family().period[0].round(4))  # it grows from L1
+        2.6916
+        """
+        return self._of_curves([both_ways(*classified(self.model, *self._closed("family")))])
+
+    def _closed(self, call: str) -> tuple[Floats, float]:
+        """The state and period of a single orbit, corrected if they come from a file."""
+        if math.prod(self.shape) != 1:
+            raise ValueError(f"{call} needs one orbit, such as orbits[0]; got shape {self.shape}")
+        state, period = self.state.reshape(6), float(np.ravel(self.period)[0])
+        if not np.isfinite(period):
+            raise ValueError(f"{call} needs a valid orbit; got NaN")
+        if type(self) is PeriodicOrbit:
+            return state, period
+        return corrected(self.model, state, period, "jacobi")[:2]
+
+    def bifurcations(self, *, up_to: int = 2) -> Bifurcations:
+        """Where a family's stability changes, or another family branches from it.
+
+        `up_to`, from 1 to 4, is the largest multiple of the period whose branches are looked for.
+
+        >>> model = ap.CR3BP.named("earth-moon")
+        >>> found = ap.orbit_family(model, "lyapunov", point=2).bifurcations()
+        >>> print(found.kind[:2], found.orbit.jacobi[:2].round(6))
+        ['tangent' 'tangent'] [3.152119 3.013768]
+        """
+        up_to = one_of("up_to", up_to, KINDS)
+        if self._shooter is None:
+            raise ValueError(
+                "bifurcations needs a family, or a run of its neighbouring members; "
+                "for any other orbit, use orbit.family()"
+            )
+        found = [each for _, curve in self._curves() for each in bifurcations_of(curve, int(up_to))]
+        orbit = self._of_pairs([(each.shot.start, each.shot.period) for each in found])
+        kind = np.array([each.kind for each in found], str)
+        return Bifurcations(shape=orbit.shape, orbit=orbit, kind=kind)
+
+    def in_ephemeris(
+        self,
+        ephemeris: Any,
+        date: Any,
+        revolutions: int,
+        *,
+        bodies: Any = None,
+        frame: str = "ecliptic",
+    ) -> Arcs:
+        """The trajectory among the real bodies that follows this one orbit for so many turns.
+
+        It begins near `state`, at `date` in TDB. The result's `model` is a `SolarSystem` about the
+        smaller body, in au, days and `frame`. `bodies` names the larger and the smaller, unless the
+        model is the named earth-moon, sun-earth or sun-jupiter.
+
+        >>> orbit = ap.orbit_family(ap.CR3BP.named("earth-moon"), "dro").where(apoapsis=0.2)[0]
+        >>> arcs = orbit.in_ephemeris(ap.Ephemeris("builtin"), "2027-01-01", 2)
+        >>> print(round(arcs.times[-1] - arcs.times[0]), "days")
+        23 days
+        """
+        from .real import in_ephemeris
+
+        closed = self._closed("in_ephemeris")
+        return in_ephemeris(self.model, *closed, ephemeris, date, revolutions, bodies, frame)
 
     def manifold(
         self, kind: str, *, samples: int = 50, displacement: float | None = None, side: int = 0
@@ -113,70 +254,48 @@ class PeriodicOrbit(FrozenArray):
             self.model, self.state, self.period, self.monodromy, kind, samples, displacement, side
         )
 
-    def trajectory(self, samples: int = 201) -> Floats:
-        """States (..., samples, 6) at even times round each orbit. An odd number includes the
-        half period, where a symmetric orbit has its closest or farthest point.
+    def trajectory(self, samples: int = 201, *, spacing: str = "time") -> Floats:
+        """States (..., samples, 6) round each orbit, at its `sample_times`. An odd number includes
+        the half period, where a symmetric orbit has its closest or farthest point.
 
         >>> ap.orbit_family(ap.Hill(3, 1), "dro")[:4].trajectory().shape
         (4, 201, 6)
         """
-        sol = integrate_quietly(self.model, self.state, self.period, samples=samples)
-        return np.array(sol.states)
+        if one_of("spacing", spacing, _SPACINGS) == "time":
+            return np.array(
+                integrate_quietly(self.model, self.state, self.period, samples=samples).states
+            )
+        times = self.sample_times(samples, spacing=spacing)
+        paths = np.full((*times.shape, 6), np.nan)
+        for index in filter(np.isfinite(times[..., -1]).__getitem__, np.ndindex(self.shape)):
+            own = times[index]
+            paths[index] = integrate_quietly(
+                self.model, self.state[index], own[-1], t_eval=own
+            ).states
+        return paths
+
+    def sample_times(self, samples: int = 201, *, spacing: str = "time") -> Floats:
+        """Times (..., samples) from 0 to each period. `spacing` "time" makes them even, and
+        "turning" makes them dense where the orbit turns or moves fast, as a picture needs.
+
+        >>> print(ap.orbit_family(ap.Hill(3, 1), "lyapunov", point=1)[0].sample_times(3).round(3))
+        [0.    1.517 3.033]
+        """
+        samples, periods = whole_number("samples", samples, least=2), np.asarray(self.period)
+        times = np.array(
+            np.broadcast_to(
+                even_times(samples, np.zeros(()), periods, self.shape), (*self.shape, samples)
+            )
+        )
+        if one_of("spacing", spacing, _SPACINGS) == "turning":
+            for at in np.ndindex(self.shape):
+                times[at] = measures.times_by_turning(
+                    self.model, self.state[at], float(periods[at]), samples
+                )
+        return times
 
     def __repr__(self) -> str:
         if self.shape:
             return f"<PeriodicOrbit array of shape {self.shape} in {self.model!r}>"
         values = (f"{name}={getattr(self, name):g}" for name in ("period", "jacobi", "stability"))
         return f"<PeriodicOrbit: {', '.join(values)}>"
-
-
-def periodic_orbit(
-    model: RotatingFrame, state: ArrayLike, period: ArrayLike, *, fix: str = "jacobi"
-) -> PeriodicOrbit:
-    """Corrects guesses (..., 6) at periodic orbits of a `CR3BP`, `PlanetFrame` or `Hill`.
-
-    The orbit keeps the guess's Jacobi constant, or with `fix="period"` the `period` given, and its
-    `state` is the point beside the guess. Where no orbit beside the guess has that value, as past
-    a fold of the family, it is the nearest orbit, with a warning. "Beside" is within 5% of the
-    orbit's size and speed, or up to 30% for a rough guess. One guess with no orbit beside it raises
-    `ConvergenceError`, with the residual; in an array it becomes NaN, with a warning.
-
-    >>> model = ap.CR3BP.named("earth-moon")
-    >>> orbit = ap.periodic_orbit(model, [0.82, 0, 0, 0, 0.16, 0], 2.78, fix="period")
-    >>> print(orbit.jacobi.round(3))
-    3.165
-    """
-    model, holds_jacobi = as_rotating(model), one_of("fix", fix, ("jacobi", "period")) == "jacobi"
-    state, period = states("state", state), floats("period", period)
-    shape = common_shape({"state": state.shape[:-1], "period": period.shape})
-    state, period = np.broadcast_to(state, (*shape, 6)), np.broadcast_to(period, shape)
-    if not shape and not (np.isfinite(state).all() and positive("period", period)):
-        raise ValueError(f"state must be finite; got {state}")
-    starts, periods = np.full(state.shape, np.nan), np.full(shape, np.nan)
-    usable = np.isfinite(state).all(axis=-1) & np.isfinite(period) & (period > 0)
-    first_failure, let_go = "", np.zeros(shape, bool)
-    for index in filter(usable.__getitem__, np.ndindex(shape)):
-        try:
-            check_guess(model, state[index])
-            jacobi = model.jacobi(state[index]) if holds_jacobi else None
-            found = corrected(model, state[index], float(period[index]), jacobi)
-            starts[index], periods[index] = found.state, found.period
-            let_go[index] = not found.holds
-        except ConvergenceError as error:
-            if not shape:
-                raise
-            first_failure = first_failure or str(error)
-    held = "Jacobi constant" if holds_jacobi else "period"
-    took_nearest = f"no orbit beside the guess has its {held}, so the nearest orbit is given"
-    missing = np.isnan(state).any(axis=-1) | np.isnan(period)
-    problems = {
-        "the state is infinite, or the period is not positive and finite": ~usable & ~missing,
-        first_failure: usable & np.isnan(periods),
-        took_nearest: let_go,
-    }
-    if shape:
-        warn_of_faults("periodic_orbit", faults_where(problems), shape)
-    elif let_go:
-        got, asked = model.jacobi(np.stack([starts, state])) if holds_jacobi else (periods, period)
-        warn(f"periodic_orbit: {took_nearest}; it has {got:.12g}, not {asked:.12g}")
-    return PeriodicOrbit._of(model, starts, periods)

@@ -1,70 +1,91 @@
-"""Finding the members that have a given period or Jacobi constant."""
+"""Finding the members of a family at which some quantity has a given value."""
 
 from __future__ import annotations
 
 import contextlib
 import itertools
 import math
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._base.arguments import Floats
-from .._base.bad_rows import warn
+from .._base.bad_rows import ConvergenceError, warn
 from ..rotating.frame import RotatingFrame
-from .corrector import ConvergenceError, moved
-from .symmetric import Shooter, Shot
+from .continuation import FOUND, follow
+from .corrector import moved
+from .measures import measured
+from .shooter import Curve, Shot
+from .symmetries import classified
 
 Found = list[tuple[Floats, float]]  # states and periods
 _NEAREST_TRIED = 200
 # Relative misses that are always rounding, and one that never is.
-_LEAST_NOISE, _MOST_NOISE = {"period": 2e-14, "jacobi": 5e-16}, 1e-5
+_LEAST_NOISE, _MOST_NOISE = {"period": 2e-14, "jacobi": 5e-16, "stability": 1e-12}, 1e-5
 
 
-def along_family(
-    shooter: Shooter, starts: Floats, values: Floats, name: str, target: float
-) -> Found:
-    search = _Search(shooter, starts, values - target, name, target)
-    shots = [search.member(place) for place in search.distinct(search.places())]
+def along_family(curve: Curve, values: Floats, name: str, target: float) -> Found:
+    model = curve.shooter.model
+    # A Jacobi constant can be near zero, where its terms are not.
+    scale = abs(target) + ((model._hill_radius() * model.omega) ** 2 if name == "jacobi" else 0)
+
+    def miss(shot: Shot) -> float:
+        return float(measured(model, name, shot.start, shot.period)) - target
+
+    known = np.flatnonzero(np.isfinite(values))
+    search = Search(curve, miss, values - target, scale, _LEAST_NOISE.get(name, 2e-14), known)
+    shots = [search.member(place) for place in search.zeros("where")]
     return [(shot.start, target if name == "period" else shot.period) for shot in shots]
 
 
-class _Search:
-    """For the zeros of a value's miss of its target. A place is a member's fractional index."""
+class Search:
+    """For the zeros of `miss`, whose values at the members are `misses`.
+
+    A place is a member's fractional index. Only the `trusted` members count as evidence. A miss
+    below `noise` times `scale` is always rounding.
+    """
 
     def __init__(
-        self, shooter: Shooter, starts: Floats, misses: Floats, name: str, target: float
+        self,
+        curve: Curve,
+        miss: Callable[[Shot], Any],
+        misses: Floats,
+        scale: float,
+        noise: float,
+        trusted: NDArray[np.intp],
     ) -> None:
-        self._shooter, self._starts, self._name, self._target = shooter, starts, name, target
+        self._curve, self._function, self._scale, self._noise = curve, miss, scale, noise
         self._last = len(misses) - 1
         self._members: dict[float, Shot] = {}
-        self._misses = misses
+        self._marks, self._misses = trusted.astype(float).tolist(), misses[trusted]
         # The misses of the members, and of the tips of folds as they are found.
-        self._landmarks = {float(i): miss for i, miss in enumerate(misses.tolist())}
-        # A Jacobi constant can be near zero, where its terms are not.
-        speed = shooter.model._hill_radius() * shooter.model.omega
-        self._scale = abs(target) + (speed**2 if name == "jacobi" else 0)
+        self._landmarks = dict(zip(self._marks, self._misses.tolist(), strict=True))
+
+    def zeros(self, call: str) -> list[float]:
+        return self._distinct(self._places(call)) if len(self._marks) > 1 else []
 
     def member(self, place: float) -> Shot:
         if place not in self._members:
-            if (shot := self._shooter.between(self._starts, place)) is None:
+            if (shot := self._curve.between(place)) is None:
                 raise ConvergenceError(f"the corrector does not converge near member {int(place)}")
             self._members[place] = shot
         return self._members[place]
 
-    def places(self) -> list[float]:
+    def _places(self, call: str) -> list[float]:
         """Every zero in order, with those that rounding makes."""
         from scipy.optimize import brentq, minimize_scalar
 
-        misses, failure = self._misses, None
-        places = [float(i) for i in np.flatnonzero(misses == 0)]
+        marks, misses, failure = self._marks, self._misses, None
+        places = [marks[i] for i in np.flatnonzero(misses == 0)]
         # A member that hits the target exactly may have a twin across a fold, or none.
         misses = np.where(misses == 0, 1e-300 * np.sign(np.append(misses[1], misses[:-1])), misses)
         crossings = np.flatnonzero(np.sign(misses[:-1]) * np.sign(misses[1:]) < 0)
-        brackets = [(float(i), i + 1.0) for i in crossings.tolist()]
+        brackets = [(marks[i], marks[i + 1]) for i in crossings.tolist()]
         # At a fold the value can pass the target and come back between two members.
         for i in _folds_near_zero(misses):
-            sign, bounds = np.sign(misses[i]), (max(i - 1, 0), min(i + 1, self._last))
+            sign, bounds = np.sign(misses[i]), (marks[max(i - 1, 0)], marks[: i + 2][-1])
             try:
                 tip = minimize_scalar(
                     lambda x, s=sign: s * self._miss(x), bounds=bounds, options={"xatol": 1e-7}
@@ -72,22 +93,38 @@ class _Search:
                 self._landmarks[tip.x] = sign * tip.fun
                 if tip.fun < 0:
                     brackets += [(bounds[0], tip.x), (tip.x, bounds[1])]
-                elif self._is_rounding(nearest := min(i, tip.x, key=self._distance)):
+                elif self._is_rounding(nearest := min(marks[i], tip.x, key=self._distance)):
                     places.append(nearest)
             except ConvergenceError as error:
                 failure = error
         for bracket in brackets:
             try:
-                place = brentq(self._miss, *bracket, xtol=1e-13)
-                self.member(place)
-                places.append(place)
+                places.append(self._solved(brentq, bracket))
             except ConvergenceError as error:
                 failure = error
         if failure:
-            warn(f"where: {failure}, so members may be missing")
+            warn(f"{call}: {failure}, so some may be missing")
         return sorted(places)
 
-    def distinct(self, places: list[float]) -> list[float]:
+    def _solved(self, brentq: Any, bracket: tuple[float, float]) -> float:
+        """Where another family crosses at the zero, the corrector is singular very near it."""
+        tried: list[tuple[float, float]] = []
+
+        def miss(place: float) -> float:
+            tried.append((abs(value := self._miss(place)), place))
+            return value
+
+        allowed = 0.0
+        with contextlib.suppress(ConvergenceError):
+            brentq(miss, *bracket, xtol=1e-13)
+            allowed = 1e-3 * _MOST_NOISE * self._scale  # more is a jump, and no zero
+        least, place = min(tried)
+        if least > max(allowed, 1e-5 * max(tried)[0]):
+            raise ConvergenceError(f"the corrector does not converge near member {int(place)}")
+        self.member(place)
+        return place
+
+    def _distinct(self, places: list[float]) -> list[float]:
         """Two zeros are one member unless the value leaves the target between them."""
         groups = [[place] for place in places[:1]]
         for before, place in itertools.pairwise(places):
@@ -100,9 +137,9 @@ class _Search:
     def _miss(self, place: float) -> float:
         if place in self._landmarks:
             return float(self._landmarks[place])
-        shot, model = self.member(place), self._shooter.model
-        value = shot.period if self._name == "period" else model.jacobi(shot.start)
-        return float(value) - self._target
+        if not math.isfinite(miss := float(self._function(self.member(place)))):
+            raise ConvergenceError(f"an orbit near member {int(place)} falls into a body")
+        return miss
 
     def _distance(self, place: float) -> float:
         return abs(self._miss(place))
@@ -112,7 +149,7 @@ class _Search:
         distance = self._distance(place)
         if distance > _MOST_NOISE * self._scale:
             return False
-        return distance <= _LEAST_NOISE[self._name] * self._scale or any(
+        return distance <= self._noise * self._scale or any(
             distance <= self._scatter(each) for each in (place, *others)
         )
 
@@ -165,7 +202,8 @@ def near_members(
         elif len(values) > 1 and values[i] != target:
             continue
         with contextlib.suppress(ConvergenceError):
-            state, period = moved(model, starts[i], float(periods[i]), name, target)
+            move = moved if name in ("period", "jacobi") else _continued
+            state, period = move(model, starts[i], float(periods[i]), name, target)
             if math.dist(state * weights, points[i]) > 1.5 * gap:
                 continue
             key = period, float(model.jacobi(state))
@@ -173,6 +211,32 @@ def near_members(
                 found.append((state, period))
                 keys.append(key)
     return found
+
+
+def _continued(
+    model: RotatingFrame, state: Floats, period: float, name: str, target: float
+) -> tuple[Floats, float]:
+    """The first member of this orbit's family with that value, the way in which it nears it."""
+    shooter, shot = classified(model, state, period)
+
+    def miss(each: Shot) -> float:
+        return float(measured(model, name, each.start, each.period)) - target
+
+    step, own = 1e-3 * shooter.tangent(shot), miss(shot)
+    if abs(own) <= 1e-12 * target:
+        return shot.start, shot.period
+    probe = follow(shooter, shot, step, lambda _: True)
+    is_nearer = (
+        measured(model, name, probe.starts[-1], probe.periods[-1]) - target - own
+    ) * own < 0
+    for heading in (step, -step) if is_nearer else (-step, step):
+        curve = follow(shooter, shot, heading, lambda each: miss(each) * own <= 0)
+        if curve.reason == FOUND:
+            last = curve.part(slice(-2, None))
+            values = measured(model, name, last.starts, last.periods)
+            if found := along_family(last, values, name, target):
+                return found[0]
+    raise ConvergenceError(f"the family does not reach a {name} of {target:g} from this orbit")
 
 
 def _nearest(starts: Floats, among: NDArray[np.intp], to: int) -> tuple[int, float]:

@@ -12,9 +12,10 @@ from collections.abc import Callable
 import numpy as np
 
 from .._base.arguments import Floats
+from .._base.bad_rows import ConvergenceError
 from ..integrator.integrate import integrate_quietly
 from ..rotating.frame import RotatingFrame
-from .joints import MOST_STEPS, ConvergenceError, extent, first_joints
+from .joints import MOST_STEPS, extent, first_joints
 
 _ROUNDING = np.finfo(float).eps
 _PERIOD_WEIGHT = 0.1  # in finding the nearest orbit: a guess's period is often its roughest part
@@ -166,7 +167,7 @@ class Segments:
         if holding and self._jacobi is None:
             matrix[-2, -1], residual[-2] = 1.0, unknowns[-1] - 1
         elif holding and self._jacobi is not None:
-            slopes = jacobi_gradient(model, joints) * units / len(joints)
+            slopes = model._jacobi_gradient(joints) * units / len(joints)
             scale = max(np.abs(slopes).sum(), 10 * _ROUNDING * abs(self._jacobi) / self.tolerance)
             matrix[-2, :-1] = slopes.ravel() / scale
             residual[-2] = np.mean(model.jacobi(joints) - self._jacobi) / scale
@@ -192,8 +193,8 @@ def _least_squares(matrix: Floats, right: Floats, cutoff: float) -> Floats:
         pivots = np.abs(np.diagonal(triangle))
         if pivots.min() > 1e5 * cutoff * pivots.max():
             return np.asarray(np.linalg.solve(triangle[:, :count], triangle[:, count]))
+    else:  # so strong a damping does as well as leaving them out, in a tenth of the time
+        normal = matrix.T @ matrix
+        normal[np.diag_indices_from(normal)] += cutoff**2 * normal.diagonal().max()
+        return np.asarray(np.linalg.solve(normal, matrix.T @ right))
     return np.asarray(np.linalg.lstsq(matrix, right, rcond=cutoff)[0], float)
-
-
-def jacobi_gradient(model: RotatingFrame, states: Floats) -> Floats:
-    return 2 * np.concatenate([model.force(states[..., :3]), -states[..., 3:]], axis=-1)

@@ -3,7 +3,7 @@
 from .conics import orbits, scattering
 from .evolution import elements
 from .flights import poincare_section, trajectories
-from .periodic import family, manifolds
+from .periodic import bifurcations, family, manifolds
 from .potentials import central_potential, effective_potential
 from .solar_system import sky
 from .survey import stability_map
@@ -11,6 +11,7 @@ from .tides import tidal_field
 from .transfers import porkchop, transfer
 
 __all__ = [
+    "bifurcations",
     "central_potential",
     "effective_potential",
     "elements",

@@ -14,12 +14,21 @@ from ..integrator.event import Event
 from ..integrator.integrate import integrate
 from ..periodic.orbit import PeriodicOrbit
 from .space import columns_of, draw_paths, mark_landmarks, space_axes, unit_of
-from .style import BLUE, RED, legend_below
+from .style import BLUE, RED, axes_or_new, legend_below
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _QUANTITIES = {"jacobi": "Jacobi constant", "period": "period", "stability": "stability index"}
+# The marker of each kind of bifurcation, and the index at which it lies.
+_MARKS = {
+    "tangent": ("o", 1.0),
+    "fold": ("s", 1.0),
+    "period-doubling": ("v", -1.0),
+    "period-tripling": ("^", -0.5),
+    "period-quadrupling": ("P", 0.0),
+    "secondary-hopf": ("D", None),
+}
 
 
 def family(
@@ -52,7 +61,7 @@ def family(
         way = np.append(0, np.linalg.norm(moves, axis=1).cumsum())
         chosen = valid[np.unique(np.searchsorted(way, np.linspace(0, way[-1], most)))]
     shown = orbits[np.unravel_index(chosen, orbits.shape)] if orbits.shape else orbits
-    paths = shown.trajectory(2001)[..., columns].reshape(len(chosen), -1, 2)
+    paths = shown.trajectory(1001, spacing="turning")[..., columns].reshape(len(chosen), -1, 2)
 
     ax = space_axes(ax, plane, unit or unit_of(orbits.model))
     values = np.ravel(getattr(shown, color_by))
@@ -77,6 +86,47 @@ def _draw_in_colours(ax: Axes, paths: Floats, values: Floats, color_by: str) -> 
     )
     if scale == "linear":
         bar.ax.ticklabel_format(useOffset=False)
+
+
+def bifurcations(
+    orbits: PeriodicOrbit, *, by: str = "period", up_to: int = 2, ax: Axes | None = None
+) -> Axes:
+    """A family's two stability indices against "period" or "jacobi", with its bifurcations.
+
+    An index is (m + 1 / m) / 2 for a pair of multipliers. An orbit is linearly stable where both
+    lie in the shaded band; a dotted line is the real part of a complex pair. Each bifurcation bears
+    its index in `orbits.bifurcations(up_to=up_to)`.
+
+    >>> ax = ap.plot.bifurcations(ap.orbit_family(ap.Hill(3, 1), "halo", point=1))
+    """
+    if not isinstance(orbits, PeriodicOrbit):
+        raise TypeError(f"orbits must be a PeriodicOrbit; got {reprlib.repr(orbits)}")
+    one_of("by", by, ("period", "jacobi"))
+    found, ax = orbits.bifurcations(up_to=up_to), axes_or_new(ax)
+    ax.axhspan(-1, 1, color="0.92", label="stable")
+    # NaN breaks the line between two curves of one family.
+    breaks = np.flatnonzero(np.diff(orbits._piece)) + 1
+    x, indices = (
+        np.insert(each, breaks, np.nan, axis=0)
+        for each in (getattr(orbits, by), orbits.stability_indices)
+    )
+    for own, colour in zip(indices.T, (BLUE, RED), strict=True):
+        ax.plot(x, own.real, ":", color=colour, linewidth=1)
+        ax.plot(x, np.where(own.imag == 0, own.real, np.nan), color=colour)
+    places, own = getattr(found.orbit, by), found.orbit.stability_indices.real
+    for kind, (marker, level) in _MARKS.items():
+        if (chosen := np.flatnonzero(found.kind == kind)).size:
+            heights = own[chosen, 0] if level is None else np.full(chosen.size, level)
+            ax.plot(places[chosen], heights, marker, color="black", fillstyle="none", label=kind)
+            for i, height in zip(chosen, heights, strict=True):
+                offset = (4, 6) if i % 2 else (-9, -14)  # neighbours often come in close pairs
+                ax.annotate(str(i), (places[i], height), offset, textcoords="offset points")
+    ax.set_yscale("symlog", linthresh=1, linscale=1)
+    ax.autoscale_view()
+    ax.set_ylim(*np.add(ax.get_ylim(), (-0.3, 0.3)))
+    ax.set(xlabel=_QUANTITIES[by], ylabel="stability index")
+    legend_below(ax, 3)
+    return ax
 
 
 def manifolds(
@@ -121,7 +171,12 @@ def manifolds(
     ax = space_axes(ax, plane, unit or unit_of(orbit.model))
     for paths, label, colour in tubes:
         draw_paths(ax, paths, colors=colour, label=label, linewidth=0.6)
-    ax.plot(*orbit.trajectory(1001)[:, columns].T, color="black", label="periodic orbit", zorder=3)
+    ax.plot(
+        *orbit.trajectory(1001, spacing="turning")[:, columns].T,
+        color="black",
+        label="periodic orbit",
+        zorder=3,
+    )
     mark_landmarks(ax, orbit.model, columns)
     legend_below(ax, 3)
     return ax

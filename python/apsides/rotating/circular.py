@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import reprlib
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,9 @@ from numpy.typing import ArrayLike
 from .._base import rows
 from .._base.arguments import (
     GM_DECADES,
+    SIZE_DECADES,
     Floats,
+    floats,
     in_working_range,
     number,
     one_of,
@@ -39,13 +42,14 @@ class CR3BP(TwoPrimaries):
     mu: float
     name: str | None = None
     length_unit: float | None = None
-    """The distance between the bodies in km, for a named system."""
+    """The distance between the bodies in km, for a system that is named or made from bodies."""
     time_unit: float | None = None
-    """The seconds in which the bodies turn by a radian, for a named system."""
+    """The seconds in which the bodies turn by a radian, likewise."""
     radii: tuple[float, float] | None = None
-    """The radii of the larger and the smaller body in the model's length, for a named system."""
+    """The radii of the larger and the smaller body in the model's length, if known."""
     source: str | None = None
     """Where a named system's numbers come from."""
+    _given: tuple[float, ...] = ()
 
     def __init__(self, mu: float) -> None:
         if isinstance(mu, str):
@@ -81,8 +85,39 @@ class CR3BP(TwoPrimaries):
         )
         return model
 
+    @classmethod
+    def from_bodies(
+        cls, gm1: float, gm2: float, distance: float, *, radii: ArrayLike | None = None
+    ) -> CR3BP:
+        """Your own system: gm1 >= gm2 in km**3/s**2, and `distance` and two `radii` in km.
+
+        >>> model = ap.CR3BP.from_bodies(398_600.4, 4_902.8, 384_400, radii=(6378, 1737))
+        >>> print(round(2 * np.pi * model.time_unit / 86400, 2), "days")
+        27.28 days
+        """
+        gm1, distance = (
+            in_working_range("gm1", gm1, GM_DECADES),
+            in_working_range("distance", distance, SIZE_DECADES),
+        )
+        gm2 = number("gm2", gm2, "positive, and no more than gm1", lambda x: 0 < x <= gm1)
+        model = cls(gm2 / (gm1 + gm2))
+        model._set(
+            length_unit=distance,
+            time_unit=math.sqrt(distance**3 / (gm1 + gm2)),
+            _given=(gm1, gm2, distance),
+        )
+        if radii is not None:
+            sizes = floats("radii", radii)
+            if sizes.shape != (2,) or not ((sizes >= 0).all() and sizes.sum() < distance):
+                raise ValueError(
+                    f"radii must be two lengths >= 0 that together are below the distance; "
+                    f"got {reprlib.repr(radii)}"
+                )
+            model._set(radii=tuple((sizes / distance).tolist()))
+        return model
+
     def to_physical(self, state: ArrayLike) -> Floats:
-        """A named system's states (..., 6) in km and km/s, in the same rotating axes.
+        """States (..., 6) in km and km/s, in the same rotating axes, for a system that has units.
 
         >>> print(ap.CR3BP.named("earth-moon").to_physical([1, 0, 0, 0, 1, 0])[4].round(3))
         1.018
@@ -99,7 +134,7 @@ class CR3BP(TwoPrimaries):
         return map_rows("from_physical", lambda s: s / self._state_units(), state, 1)
 
     def planet_frame(self) -> PlanetFrame:
-        """The same system centred on the smaller body: in km and s if named, else in these units.
+        """The same system centred on the smaller body: in km and s if it has them.
 
         Its `from_cr3bp` and `to_cr3bp` convert states.
 
@@ -112,13 +147,15 @@ class CR3BP(TwoPrimaries):
 
     def _state_units(self) -> Floats:
         if self.length_unit is None or self.time_unit is None:
-            raise ValueError(f"{self!r} has no km or seconds; use a system of CR3BP.named")
+            raise ValueError(f"{self!r} has no km or seconds; use CR3BP.named or CR3BP.from_bodies")
         return np.repeat([self.length_unit, self.length_unit / self.time_unit], 3)
 
     def _identity(self) -> tuple[Any, ...]:
-        return self.mu, self.name
+        return self.mu, self.name, self._given, self.radii
 
     def __repr__(self) -> str:
+        if self._given:
+            return f"CR3BP.from_bodies{self._given}"
         return f"CR3BP.named({self.name!r})" if self.name else f"CR3BP(mu={self.mu!r})"
 
 

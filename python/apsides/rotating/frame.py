@@ -124,6 +124,9 @@ class RotatingFrame(Model):
     def lagrange_stability(self) -> LinearStability:
         """The linear motion about each of `lagrange_points`."""
 
+    def _jacobi_gradient(self, state: Floats) -> Floats:
+        return 2 * np.concatenate([self.force(state[..., :3]), -state[..., 3:]], axis=-1)
+
     def _spin_potential(self, x: Any, y: Any, z: Any) -> Any:
         return -(self.omega**2) * ((x - self._axis) ** 2 + y**2) / 2
 

@@ -1,0 +1,91 @@
+"""Corrections by single shooting, which cost a handful of flights.
+
+They give what the corrector's full search would, or else give up and leave the guess to it.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .._base.arguments import COMPONENTS, Floats
+from ..integrator.integrate import integrate_quietly
+from ..rotating.frame import RotatingFrame
+from .joints import extent, units_of
+from .shooter import (
+    ANY,
+    ANY_PLANAR,
+    AXIAL,
+    HALO,
+    PLANAR,
+    VZ,
+    Hold,
+    Shooter,
+    Shot,
+    X,
+    Z,
+    holding_jacobi,
+)
+
+_ROUGH_WINDOW = 0.5  # a rough guess at an unstable orbit crosses far from its time
+
+
+def hold_of(model: RotatingFrame, name: str, guess: Floats, period: float) -> Hold:
+    """What keeps the guess's "jacobi", "period", "x" or "z"."""
+    if name == "jacobi":
+        return holding_jacobi(model, float(model.jacobi(guess)))
+    if name == "period":
+        return lambda shot: (shot.period_by_start, shot.period - period)
+    axis = "xyz".index(name)
+    return lambda shot: (np.eye(6)[axis], shot.start[axis] - guess[axis])
+
+
+class Quick(NamedTuple):
+    shot: Shot
+    distance: float  # from the guess
+    error: float  # the guess's distance from the family, with that in any period to be held
+    is_alone: bool  # whether no fold of the value lies close enough to hide a nearer orbit
+
+
+def by_symmetry(model: RotatingFrame, guess: Floats, period: float, name: str) -> Quick | None:
+    """For a guess that crosses the xz plane or the x axis at right angles."""
+    # Series and catalogs leave rounding where they mean zero.
+    guess = np.where(np.abs(guess) > 1e-12 * Shooter(model, ANY).units(guess), guess, 0.0)
+    fits = (each for each in (PLANAR, HALO, AXIAL) if not np.delete(guess, each.free).any())
+    if (symmetry := next(fits, None)) is None:
+        return None
+    # First onto the family at the guess's own height, and only then along it.
+    shooter, free = Shooter(model, symmetry, _ROUGH_WINDOW, growth=3), symmetry.free
+    own = next(i for i in (Z, VZ, X) if i in free)
+    level, is_last = (np.eye(6)[own], 0.0), name == COMPONENTS[own]
+    first = shot = shooter.holding(guess, period, lambda _: level, 0.5, 1e-10 if is_last else 1e-3)
+    hold = hold_of(model, name, guess, period)
+    if first is not None and not is_last:
+        shot = shooter.holding(first.start, first.period, hold, 0.2)
+    if first is None or shot is None or (own != X and not 0.2 < shot.start[own] / guess[own] < 5):
+        return None
+    path = integrate_quietly(model, shot.start, shot.period, samples=25).states
+    assert path is not None
+    if not (size := extent(path)) > 1e-9 * abs(guess[X]):
+        return None
+    units = units_of(guess, period, size)[free]
+    ways = [shooter.tangent(each) * shooter.scales(each.start) / units for each in (first, shot)]
+    ways = [way / math.hypot(*way) * np.sign(way @ ways[0]) for way in ways]
+    before, after = (
+        hold(s)[0][free] @ (way * units) for s, way in zip((first, shot), ways, strict=True)
+    )
+    offset = (first.start - guess)[free] / units
+    lateness = first.period / period - 1 if name == "period" else 0
+    error = math.hypot(*(offset - ways[0] * (offset @ ways[0])), lateness)
+    distance = math.hypot(*((shot.start - guess)[free] / units))
+    return Quick(
+        shot, distance, error, bool(0.3 * abs(before) < np.sign(before) * after < 3 * abs(before))
+    )
+
+
+def slid(model: RotatingFrame, state: Floats, period: float, hold: Hold) -> Shot | None:
+    """From a closed orbit, the least move along it and along its family that meets `hold`."""
+    symmetry = ANY if state[[Z, VZ]].any() else ANY_PLANAR
+    return Shooter(model, symmetry, slides=True).holding(state, period, hold, 0.3)
