@@ -115,5 +115,5 @@ def test_units_do_not_matter_and_the_result_pickles():
     expected = bifurcations("halo", 2)
     assert found.kind.tolist() == expected.kind.tolist()
     np.testing.assert_allclose(found.orbit.period * frame.omega, expected.orbit.period, rtol=1e-9)
-    assert "2: fold at jacobi=3.015178" in repr(expected)
+    assert "2: fold at jacobi=3.015178" in str(expected)
     assert family(EARTH_MOON, "halo", 2)[:5].bifurcations().shape == (0,)

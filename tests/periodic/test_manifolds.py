@@ -152,3 +152,15 @@ def test_missing_and_empty_orbits_give_no_warning(orbits):
 def test_wrong_call_is_explained(orbits, options, message):
     with pytest.raises(ValueError, match=message):
         orbits[0].manifold(**{"kind": "stable"} | options)
+
+
+@pytest.mark.parametrize("cut", [(-0.113041, 0.003185), (-0.025056, -0.015780)])
+def test_the_tutorials_connections_near_both_orbits_by_scipy(cut):
+    jacobi, (y, vy) = 3.13443929, cut
+    state = np.array([1 - EARTH_MOON.mu, y, 0, 0, vy, 0])
+    state[3] = np.sqrt(EARTH_MOON.jacobi(state) - jacobi)
+    for point, sense in (1, -1), (2, 1):
+        path = family(EARTH_MOON, "lyapunov", point).where(jacobi=jacobi)[0].trajectory(20_001)
+        ends = [scipy_flight(EARTH_MOON.mu, state, sense * t) for t in np.arange(2, 4.1, 0.25)]
+        # A start that is off by d comes no nearer than about the root of d times the tube's size.
+        assert min(np.linalg.norm(path - end, axis=1).min() for end in ends) < 1e-3

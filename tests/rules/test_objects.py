@@ -17,7 +17,7 @@ PASSING = PLANETS.state("earth", [DATE]) + np.array([0.01, 0.001, 0, -0.005, 0, 
 ROCK = ap.Catalog(["rock"], [DATE], ap.Orbit.from_state(PASSING, PLANETS.gm("sun")))
 OTHERS = {
     "Arcs": lambda: ap.multiple_shooting(ap.PointMass(1), [[1, 0, 0, 0, 1, 0]] * 2, [0, 0.1]),
-    "Bifurcations": lambda: ap.orbit_family(ap.Hill(3, 1), "axial", point=1)[:9].bifurcations(),
+    "Bifurcations": lambda: ap.orbit_family(ap.Hill(3, 1), "halo", point=1).bifurcations(),
     "Ephemeris": lambda: PLANETS,
     "SolarSystem": lambda: ap.SolarSystem(PLANETS, nongravitational=["A2"], law="asteroid"),
     "masses of each system": lambda: ap.NBody([[1, 2], [3, 4]], radii=1, escape_distance=9),

@@ -63,13 +63,16 @@ class Bifurcations(FrozenArray):
         curve = branch_from(orbit.model, orbit.state, orbit.period, str(one.kind), side)
         return orbit._of_curves([curve])
 
-    def __repr__(self) -> str:
+    def __str__(self) -> str:
+        """A numbered line for each."""
         rows = zip(*map(np.ravel, (self.kind, self.orbit.jacobi, self.orbit.period)), strict=True)
         lines = [f"{kind} at jacobi={jacobi:.7g}, period={t:.7g}" for kind, jacobi, t in rows]
         if not self.shape:
-            return f"<Bifurcation: {lines[0]}>"
-        listed = "".join(f"\n  {i}: {line}" for i, line in enumerate(lines[:20]))
-        return f"<Bifurcations of shape {self.shape}{listed}{' ...' * (len(lines) > 20)}>"
+            return lines[0]
+        return "\n".join(f"{i}: {line}" for i, line in enumerate(lines)) or "no bifurcations"
+
+    def __repr__(self) -> str:
+        return f"<Bifurcations of shape {self.shape}>" if self.shape else f"<Bifurcation: {self}>"
 
 
 def bifurcations_of(curve: Curve, up_to: int = 2) -> list[Bifurcation]:

@@ -33,7 +33,8 @@ def periodic_orbit(
     model, fix = as_rotating(model), one_of("fix", fix, _HELD)
     state, period = states("state", state), floats("period", period)
     shape = common_shape({"state": state.shape[:-1], "period": period.shape})
-    state, period = np.broadcast_to(state, (*shape, 6)), np.broadcast_to(period, shape)
+    if shape:
+        state, period = np.broadcast_to(state, (*shape, 6)), np.broadcast_to(period, shape)
     if not shape and not (np.isfinite(state).all() and positive("period", period)):
         raise ValueError(f"state must be finite; got {state}")
     starts, periods = np.full(state.shape, np.nan), np.full(shape, np.nan)

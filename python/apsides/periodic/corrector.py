@@ -83,10 +83,11 @@ def _with_value(state: Floats, guess: Floats, name: str) -> Floats:
 def _by_symmetry(
     model: RotatingFrame, guess: Floats, period: float, name: str
 ) -> Correction | None:
-    if (quick := by_symmetry(model, guess, period, name)) is None:
+    plain = _PLAINLY_BESIDE if name in ("jacobi", "period") else _BESIDE
+    if (quick := by_symmetry(model, guess, period, name, plain)) is None:
         return None
     shot, distance = quick.shot, quick.distance
-    is_beside = distance < _PLAINLY_BESIDE or (quick.is_alone and distance < _reach(quick.error))
+    is_beside = distance < plain or (quick.is_alone and distance < _reach(quick.error))
     if not is_beside or abs(shot.period / period - 1) >= _PERIOD_SLACK:
         return None
     state = _with_value(shot.start, guess, name)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._base.arguments import COMPONENTS, Floats
+from .._base.arguments import Floats
 from ..integrator.integrate import integrate_quietly
 from ..rotating.frame import RotatingFrame
 from .joints import extent, units_of
@@ -30,6 +30,7 @@ from .shooter import (
 )
 
 _ROUGH_WINDOW = 0.5  # a rough guess at an unstable orbit crosses far from its time
+_ROUGH_TOL = 1e-7
 
 
 def hold_of(model: RotatingFrame, name: str, guess: Floats, period: float) -> Hold:
@@ -49,23 +50,31 @@ class Quick(NamedTuple):
     is_alone: bool  # whether no fold of the value lies close enough to hide a nearer orbit
 
 
-def by_symmetry(model: RotatingFrame, guess: Floats, period: float, name: str) -> Quick | None:
-    """For a guess that crosses the xz plane or the x axis at right angles."""
+def by_symmetry(
+    model: RotatingFrame, guess: Floats, period: float, name: str, plain: float
+) -> Quick | None:
+    """For a guess that crosses the xz plane or the x axis at right angles.
+
+    Within the distance `plain`, the measures of the result may be mere bounds.
+    """
     # Series and catalogs leave rounding where they mean zero.
     guess = np.where(np.abs(guess) > 1e-12 * Shooter(model, ANY).units(guess), guess, 0.0)
-    fits = (each for each in (PLANAR, HALO, AXIAL) if not np.delete(guess, each.free).any())
-    if (symmetry := next(fits, None)) is None:
+    present = set(np.flatnonzero(guess).tolist())
+    if (symmetry := next((x for x in (PLANAR, HALO, AXIAL) if present <= {*x.free}), None)) is None:
         return None
-    # First onto the family at the guess's own height, and only then along it.
-    shooter, free = Shooter(model, symmetry, _ROUGH_WINDOW, growth=3), symmetry.free
-    own = next(i for i in (Z, VZ, X) if i in free)
-    level, is_last = (np.eye(6)[own], 0.0), name == COMPONENTS[own]
-    first = shot = shooter.holding(guess, period, lambda _: level, 0.5, 1e-10 if is_last else 1e-3)
-    hold = hold_of(model, name, guess, period)
-    if first is not None and not is_last:
-        shot = shooter.holding(first.start, first.period, hold, 0.2)
+    # First roughly onto the family at the guess's own height, and only then along it.
+    shooter, free = Shooter(model, symmetry, growth=3), symmetry.free
+    own, hold = next(i for i in (Z, VZ, X) if i in free), hold_of(model, name, guess, period)
+    rough, level = shooter._replace(window=_ROUGH_WINDOW, tol=_ROUGH_TOL), (np.eye(6)[own], 0.0)
+    first = rough.holding(guess, period, lambda _: level, 0.5, enough=1e-2)
+    shot = first and shooter.holding(first.start, first.period, hold, 0.2)
     if first is None or shot is None or (own != X and not 0.2 < shot.start[own] / guess[own] < 5):
         return None
+    # The orbit is at least as large as its two symmetric points are apart.
+    if (size := float(np.abs(shot.start - shot.end)[:3].max())) > 1e-9 * abs(guess[X]):
+        at_most = math.hypot(*((shot.start - guess) / units_of(guess, period, size)))
+        if at_most < plain:
+            return Quick(shot, at_most, at_most, is_alone=True)
     path = integrate_quietly(model, shot.start, shot.period, samples=25).states
     assert path is not None
     if not (size := extent(path)) > 1e-9 * abs(guess[X]):

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -70,6 +70,7 @@ class Shooter(NamedTuple):
     model: RotatingFrame
     symmetry: Symmetry
     window: float = 0.08  # how far from the expected time a shot may end, relatively
+    tol: float | None = None  # of a symmetric shot
     growth: float = 1.0  # how much longer than the last a Newton step may be
     staged: bool = False  # see `_in_stages`, which the orbits of less symmetry always need
     slides: bool = False  # whether a start with no symmetry may also move along the flow
@@ -82,10 +83,13 @@ class Shooter(NamedTuple):
         x, y, z = state[:3].tolist()
         return min([math.hypot(x - place, y, z) for place, _ in self.model._bodies])
 
+    def _sizes(self, state: Floats) -> tuple[float, float]:
+        distance = self.clearance(state)
+        return distance, max(math.hypot(*state[3:].tolist()), distance * self.model.omega)
+
     def units(self, state: Floats) -> Floats:
         """The natural size of each component."""
-        distance = self.clearance(state)
-        speed = max(math.hypot(*state[3:].tolist()), distance * self.model.omega)
+        distance, speed = self._sizes(state)
         return np.array([distance] * 3 + [speed] * 3)
 
     def scales(self, start: Floats) -> Floats:
@@ -111,7 +115,9 @@ class Shooter(NamedTuple):
         )
 
     def _to_zero(self, start: Floats, period: float, crossing: int) -> Shot | None:
-        shots = self.symmetry.shots
+        shots, vanishing = self.symmetry.shots, self.symmetry.vanishing
+        if crossing == VX:
+            vanishing = [Y if i == VX else i for i in vanishing]
         sol = integrate_quietly(
             self.model,
             start,
@@ -119,40 +125,34 @@ class Shooter(NamedTuple):
             events=ZEROS_OF[crossing],
             sensitivity=True,
             max_steps=MOST_STEPS,
+            tol=self.tol,
         )
-        hits = sol.events[0]
-        assert hits.sensitivity is not None
-        assert hits.time_sensitivity is not None
-        vanishing = [Y if i == crossing else i for i in self.symmetry.vanishing]
+        hits: Any = sol.events[0]
         lateness = [abs(t * shots / period - 1) / self.window for t in hits.time.tolist()]
         if not (near := [i for i, late in enumerate(lateness) if late < 1]):
             return None
-
-        def misfit(
-            i: int,
-        ) -> float:  # about a close pass, the right one of several is at right angles
-            return float(lateness[i]) + float(
-                np.abs(hits.state[i] / self.units(hits.state[i]))[vanishing].max()
-            )
-
-        i = near[0] if len(near) == 1 else min(near, key=misfit)
+        i = near[0]
+        if len(near) > 1:  # about a close pass, the right one of several is at right angles
+            slants = [np.abs(end / self.units(end))[vanishing].max() for end in hits.state[near]]
+            i = near[np.argmin(np.take(lateness, near) + slants)]
         end, by_start = hits.state[i], hits.sensitivity[i]
         if not math.isfinite(by_start.sum()):
             return None
         rate = -self.model.rhs(0.0, end)[VX] if crossing == VX else end[crossing + 3]
-        units = self.units(end)
-        if start[Z] or start[VZ]:  # what leaves the plane keeps its digits, however little it is
-            own = self.units(start)
-            units[Z::3] *= min(abs(start[Z]) / own[Z] + abs(start[VZ]) / own[VZ], 1)
-        units = units[vanishing]
+        sizes, (length, speed) = self._sizes(end), self._sizes(start)
+        # What leaves the plane keeps its digits, however little it is.
+        height = min(abs(start[Z]) / length + abs(start[VZ]) / speed, 1)
+        units = np.array([sizes[j // 3] * (height if j % 3 == Z else 1) for j in vanishing])
         return Shot(
-            *(start, end, shots * hits.time[i], by_start, shots * hits.time_sensitivity[i]),
-            *(
-                end[vanishing] / units,
-                by_start[vanishing] / units[:, None],
-                math.copysign(1, rate),
-                int(sol.steps),
-            ),
+            start=start,
+            end=end,
+            period=shots * hits.time[i],
+            end_by_start=by_start,
+            period_by_start=shots * hits.time_sensitivity[i],
+            misses=end.take(vanishing) / units,
+            slopes=by_start.take(vanishing, axis=0) / units[:, None],
+            sense=math.copysign(1, rate),
+            steps=int(sol.steps),
         )
 
     def _round(self, start: Floats, period: float) -> Shot | None:
