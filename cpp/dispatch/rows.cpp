@@ -37,6 +37,7 @@ class BlockRunner {
       transfer<true>(0, inputs, begin, rows);
       kernel_.run(pointers_, pointers_ + inputs, rows, begin, faults);
       transfer<false>(inputs, columns_.size(), begin, rows);
+      has_constants_ |= rows == kBlockRows && shape_.size() == 1;
     }
   }
 
@@ -67,7 +68,7 @@ class BlockRunner {
       const auto stretch =
           std::min(rows - done, static_cast<std::size_t>(shape_[inner] - index[inner]));
       for (std::size_t c = first; c < last; ++c) {
-        if (in_place(c)) continue;
+        if (in_place(c) || (gather && has_constants_ && columns_[c].strides[0] == 0)) continue;
         const auto [data, strides] = columns_[c];
         char* at = data + std::inner_product(index, index + inner + 1, strides, std::ptrdiff_t{0});
         if (c + 1 < last && columns_[c + 1].data == data + sizeof(double) &&
@@ -136,6 +137,7 @@ class BlockRunner {
   std::span<const StridedColumn> columns_;
   double* pointers_[kMostColumns];
   std::unique_ptr<double[]> buffers_;
+  bool has_constants_ = false;  // whether a column that all rows share has filled its buffer
 };
 
 }  // namespace

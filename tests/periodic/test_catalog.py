@@ -35,6 +35,8 @@ def test_every_row_is_found(data, key):
     for row in rows:
         found = orbits.where(jacobi=float(row["jacobi"]))
         (orbit,) = found[np.abs(found.period - float(row["period"])) < 1e-6]
+        twins = orbits.where(period=float(row["period"]))
+        assert np.abs(twins.jacobi - float(row["jacobi"])).min() < 1e-6
         # The catalog's own stability is off by 0.13% for one orbit that starts beside the Moon.
         assert orbit.stability == pytest.approx(float(row["stability"]), rel=2e-3)
     assert scipy_gap(orbits[len(orbits) // 4]) < 1e-7

@@ -176,7 +176,7 @@ def _folds_near_zero(misses: Floats) -> list[int]:
         [[np.copysign(first, misses[0])], misses, [np.copysign(last, misses[-1])]]
     )
     before, middle, after = (np.sign(misses) * m for m in (padded[:-2], misses, padded[2:]))
-    is_near = (middle < 2 * (np.maximum(before, after) - middle)) | (len(misses) == 2)
+    is_near = (middle < 8 * (np.maximum(before, after) - middle)) | (len(misses) == 2)
     return [int(i) for i in np.flatnonzero((middle <= before) & (middle <= after) & is_near)]
 
 
