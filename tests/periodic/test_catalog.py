@@ -94,6 +94,13 @@ def test_low_prograde_orbits_lean_their_own_way_in_any_frame():
             assert sign * outward * (x.max() + x.min()) > 0
 
 
+@pytest.mark.parametrize("name", ["mars-phobos", "saturn-enceladus"])
+def test_l3_families_keep_to_themselves_at_tiny_mass_ratios(name):
+    halos, axial = (family(ap.CR3BP.named(name), kind, 3) for kind in ("halo", "axial"))
+    np.testing.assert_allclose(halos.jacobi[[0, -1]], [2.414, 1.005], atol=2e-3)
+    np.testing.assert_allclose(axial.jacobi[[0, -1]], [1.859, 0.004], atol=1e-2)
+
+
 def test_a_planet_frame_has_the_same_resonant_orbits():
     frame = EARTH_MOON.planet_frame()
     own, expected = (family(m, "resonant", None, "north", (1, 2)) for m in (frame, EARTH_MOON))

@@ -41,6 +41,14 @@ def test_sizes_of_an_array_and_of_an_orbit_with_no_symmetry():
         orbits.where(stability=1)
 
 
+def test_stability_is_not_swamped_by_a_start_beside_the_moon():
+    last = family(EARTH_MOON, "lyapunov", 1)[-4:]
+    elsewhere = ap.integrate(EARTH_MOON, last.state, last.period / 4).final_state
+    matrices = ap.integrate(EARTH_MOON, elsewhere, last.period, stm=True).stm
+    largest = np.abs(np.linalg.eigvals(matrices)).max(axis=-1)
+    np.testing.assert_allclose(last.stability, (largest + 1 / largest) / 2, rtol=1e-3)
+
+
 def test_samples_are_dense_where_the_orbit_turns():
     orbit = family(*HALOS).where(periapsis=1e-3)[0]
 

@@ -30,12 +30,18 @@ def test_gateway_runs_for_a_year():
     assert (arcs.states[::5, 2] < 0).all()  # its apolunes stay in the south
 
 
+def test_an_orbit_that_the_earth_rules():
+    orbit = family(EARTH_MOON, "resonant", None, "north", (3, 1))[30]
+    assert len(perilunes(orbit.in_ephemeris(ap.Ephemeris("de440"), "2027-01-01", 3))) >= 3
+
+
 def test_a_sun_earth_halo_in_a_planet_frame_and_another_frame():
     frame = ap.CR3BP.named("sun-earth").planet_frame()
     (orbit, *_) = family(frame, "halo", 2).where(amplitude_z=4e5)
     eph = ap.Ephemeris("de440")
     arcs = orbit.in_ephemeris(eph, "2027-01-01", 4, bodies=("sun", "emb"), frame="icrf")
     assert perilunes(arcs).min() == pytest.approx(orbit.periapsis, rel=0.03)
+    assert np.ptp(arcs.times) / 4 == pytest.approx(orbit.period / DAY, rel=1e-3)
     assert (arcs.model.center, arcs.model.frame) == ("earth barycenter", "icrf")
     with pytest.raises(ValueError, match="give bodies="):
         orbit.in_ephemeris(eph, "2027-01-01", 4)

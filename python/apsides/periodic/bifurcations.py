@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._base.arguments import Floats, one_of
-from .._base.bad_rows import ConvergenceError
+from .._base.bad_rows import ConvergenceError, warn
 from .._base.frozen import FrozenArray
 from ..rotating.frame import RotatingFrame
 from .continuation import both_ways
@@ -75,7 +75,7 @@ class Bifurcations(FrozenArray):
         return f"<Bifurcations of shape {self.shape}>" if self.shape else f"<Bifurcation: {self}>"
 
 
-def bifurcations_of(curve: Curve, up_to: int = 2) -> list[Bifurcation]:
+def bifurcations_of(curve: Curve, up_to: int = 2, warns: bool = False) -> list[Bifurcation]:
     """Each index m + 1 / m of a pair of multipliers is searched for its critical values."""
     model, found = curve.shooter.model, []
     indices, errors = indices_of(model, curve.starts, monodromy(model, curve.starts, curve.periods))
@@ -92,6 +92,8 @@ def bifurcations_of(curve: Curve, up_to: int = 2) -> list[Bifurcation]:
             zeros = [(place, hunt.member(place)) for place in hunt.zeros("bifurcations")]
         return [(place, shot, at(shot)) for place, shot in zeros if not _is_end(curve, shot)]
 
+    if warns and (np.abs(indices - 2) <= errors).any(axis=-1).mean() > 0.5:
+        warn("bifurcations: rounding hides an index on most members, so some may be missing")
     for multiple in range(1, up_to + 1):
         critical = 2 * math.cos(2 * math.pi / multiple)
         for pair in range(2):
@@ -130,9 +132,9 @@ def _jacobi_turns(curve: Curve, place: float, shot: Shot) -> bool:
 def _is_end(curve: Curve, shot: Shot) -> bool:
     """A family begins and ends on bifurcations, which rounding may put just inside it."""
     model = curve.shooter.model
-    unit = (model._hill_radius() * model.omega) ** 2
-    same = np.abs(model.jacobi(curve.starts[[0, -1]]) - model.jacobi(shot.start)) < 1e-7 * unit
-    return bool((same & (np.abs(curve.periods[[0, -1]] / shot.period - 1) < 1e-7)).any())
+    unit = curve.shooter.units(shot.start)[-1] ** 2
+    same = np.abs(model.jacobi(curve.starts[[0, -1]]) - model.jacobi(shot.start)) < 1e-6 * unit
+    return bool((same & (np.abs(curve.periods[[0, -1]] / shot.period - 1) < 1e-6)).any())
 
 
 def branch_from(model: RotatingFrame, state: Floats, period: float, kind: str, side: int) -> Curve:

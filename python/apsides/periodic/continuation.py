@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import enum
 import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -31,6 +32,15 @@ FOUND, CLOSED, MEETS = "found", "it closes on itself", "it ends on another famil
 PLANAR_END, SHRINKS = "it ends on a planar orbit", "it shrinks to a Lagrange point"
 
 
+class Course(enum.Enum):
+    """What is known of the way ahead."""
+
+    UNKNOWN = enum.auto()
+    OUTWARD = enum.auto()  # from the family's birth, beside which its slopes may be noise
+    INWARD = enum.auto()  # towards that, where the Jacobi constant first turns
+    WHOLE = enum.auto()  # it never retraces itself and ends in good time, so is not cut short
+
+
 class _Member(NamedTuple):
     shot: Shot
     tangent: Floats
@@ -45,15 +55,11 @@ def follow(
     first: Shot,
     heading: Floats,
     until: Callable[[Shot], bool] = lambda _: False,
-    retraces: bool = False,
-    most_work: float = _MOST_WORK,
+    course: Course = Course.UNKNOWN,
 ) -> Curve:
-    """The members from `first` on. `heading` is a first step, in scaled terms.
-
-    `retraces` says that the family is known to end where its Jacobi constant first turns.
-    """
+    """The members from `first` on. `heading` is a first step, in scaled terms."""
     members = [_member(shooter, first, heading)]
-    reason = _extend(shooter, members, math.hypot(*heading), until, retraces, most_work)
+    reason = _extend(shooter, members, math.hypot(*heading), until, course)
     return _link(shooter, *members)._replace(reason=reason)
 
 
@@ -65,10 +71,11 @@ def both_ways(shooter: Shooter, shot: Shot, heading: Floats | None = None, **how
     With a `heading`, it runs that way from a bifurcation just behind.
     """
     step = 1e-3 * shooter.tangent(shot) if heading is None else heading
-    ahead = closing(follow(shooter, shot, step, **how))
+    onward, back = (Course.UNKNOWN,) * 2 if heading is None else (Course.OUTWARD, Course.INWARD)
+    ahead = closing(follow(shooter, shot, step, course=onward, **how))
     if ahead.reason == CLOSED:
         return ahead
-    behind = closing(follow(shooter, shot, -step, retraces=heading is not None, **how))
+    behind = closing(follow(shooter, shot, -step, course=back, **how))
     first, last = (
         (each.reason in (SHRINKS, PLANAR_END, MEETS), shooter.model.jacobi(each.starts[-1]))
         for each in (behind, ahead)
@@ -97,14 +104,15 @@ def _extend(
     members: list[_Member],
     step: float,
     until: Callable[[Shot], bool],
-    retraces: bool,
-    most_work: float,
+    course: Course,
 ) -> str:
     """Adds to the members, and says why they end."""
-    work, ends_ahead, fold = 0, False, None
+    work, ends_ahead, fold, retraces = 0, False, None, course is Course.INWARD
     while len(members) < _MOST_MEMBERS:
         last = members[-1]
-        if (work := work + last.shot.steps + _WORK_OF_A_CALL) > most_work:
+        if (
+            work := work + last.shot.steps + _WORK_OF_A_CALL
+        ) > _MOST_WORK and course is not Course.WHOLE:
             return "it has taken the most work that is spent on one family"
         step = min(step, _LONGEST_STEP / _pace(shooter, last))
         guess, period = _predicted(shooter, last, step)
@@ -115,7 +123,10 @@ def _extend(
         new = None if is_flat else _next(shooter, last, guess, period, step)
         # Past an orbit of more symmetry, or of a shorter period, a family only retraces its own
         # mirror image. There the Jacobi constant and the period turn back together.
-        if new is not None and (turns := np.sign(new.slopes) * np.sign(last.slopes) < 0).any():
+        is_watched = course is not Course.WHOLE and (
+            course is not Course.OUTWARD or last.way > _BLUR / 10
+        )
+        if is_watched and new and (turns := np.sign(new.slopes) * np.sign(last.slopes) < 0).any():
             ends_ahead = bool(turns.all()) or retraces
             if turns.all() or (retraces and turns[0]):
                 new = None

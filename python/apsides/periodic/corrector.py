@@ -132,9 +132,11 @@ def _searched(
 def _if_near(ways: _Guess, nearest: Correction) -> Correction:
     if nearest.distance < _FARTHEST and ways.has_period(nearest):
         return nearest
+    advice = "; give the whole period, not half" * (abs(nearest.period / ways.period - 2) < 0.2)
     raise ConvergenceError(
         "no periodic orbit is near this guess: the residual vanishes only "
         f"{nearest.distance:.2g} of the orbit's size away, at a period of {nearest.period:.6g}"
+        + advice
     )
 
 
@@ -171,7 +173,7 @@ class _Guess:
     ) -> None:
         self._model, self._guess, self._period, self._jacobi = model, guess, period, jacobi
         self._segments = Segments(model, guess, period, jacobi)
-        self.units = units_of(guess, period, self._segments.size)
+        self.period, self.units = period, units_of(guess, period, self._segments.size)
 
     def direct(self) -> Correction:
         """Quick, and right for most guesses; but nothing keeps it near."""

@@ -49,7 +49,7 @@ def orbit_family(
         (p, q) for "resonant": the orbit circles the larger body p times while the bodies turn q.
 
     `.stop_reason` says why the family ends. The mass ratio must be at least 1e-21, or 1e-30 for a
-    `PlanetFrame`'s planet.
+    `PlanetFrame`'s planet; and 1e-8 about L4 and L5, and for the axial orbits of L3.
 
     >>> model = ap.CR3BP.named("earth-moon")
     >>> halos = ap.orbit_family(model, "halo", point=2, branch="south")
@@ -73,6 +73,10 @@ def orbit_family(
             f"resonance=(p, q) goes with the kind 'resonant'; got {kind!r} and {resonance!r}"
         )
     index = _point_index(model, kind, point)
+    if index >= libration.L4 or (kind, index) == ("axial", 2):
+        ratio = model._bodies[0][1] / sum(gm for _, gm in model._bodies)
+        allowed = "at least 1e-8 for this family, which rounding would else lose among Kepler's"
+        number("model's mass ratio", ratio, allowed, lambda x: x >= 1e-8)
     curves = _curves(model, kind, min(index, libration.L4), branch, resonance)
     if branch == "south" and kind in ("halo", "axial", "butterfly", "dragonfly"):
         curves = [libration.mirrored(curve, Z) for curve in curves]

@@ -12,7 +12,7 @@ from .._base.bad_rows import ConvergenceError
 from ..integrator.integrate import integrate_quietly
 from ..rotating.frame import RotatingFrame
 from .bifurcations import FOLD, KINDS, bifurcations_of, branch_from
-from .continuation import FOUND, closing, follow
+from .continuation import FOUND, MEETS, Course, closing, follow
 from .measures import monodromy
 from .multipliers import neutral_offset
 from .search import Search
@@ -50,9 +50,8 @@ def grown(
     if first is None:
         raise ConvergenceError(f"the family of {shooter.model!r} cannot be started in float64")
     step = abs(offset[held]) / shooter.units(first.start)[held]
-    if shooter.symmetry.crossing is not None:  # these end by themselves, and are never cut short
-        how["most_work"] = math.inf
-    return follow(shooter, first, step * along, **how)
+    course = Course.WHOLE if shooter.symmetry in (PLANAR, HALO, VERTICAL) else Course.OUTWARD
+    return follow(shooter, first, step * along, course=course, **how)
 
 
 def _nudge(shooter: Shooter, seed: Floats, held: int) -> Floats:
@@ -73,7 +72,9 @@ def lyapunov(model: RotatingFrame, index: int, **how: Any) -> Curve:
     return grown(shooter, point, 2 * math.pi / in_plane, offset, X, **how)
 
 
-def _out_of_plane(model: RotatingFrame, index: int, name: str, held: int, closes: int) -> Curve:
+def _out_of_plane(
+    model: RotatingFrame, index: int, name: str, held: int, closes: int, **how: Any
+) -> Curve:
     """It branches from the first Lyapunov orbit on which a small z, or a small vz, also closes."""
     signs: list[float] = []
 
@@ -96,7 +97,7 @@ def _out_of_plane(model: RotatingFrame, index: int, name: str, held: int, closes
             f"the corrector does not converge where the {name} orbits branch off"
         )
     shooter, root = Shooter(model, HALO if held == Z else AXIAL), search.member(places[0])
-    return grown(shooter, root.start, root.period, _nudge(shooter, root.start, held), held)
+    return grown(shooter, root.start, root.period, _nudge(shooter, root.start, held), held, **how)
 
 
 def halo(model: RotatingFrame, index: int) -> Curve:
@@ -109,16 +110,37 @@ def halo(model: RotatingFrame, index: int) -> Curve:
 
 def axial(model: RotatingFrame, index: int) -> Curve:
     if index < L4:
-        return _out_of_plane(model, index, "axial", VZ, Z)
+        return _collinear_axial(model, index)
     # It leaves the vertical orbits while they are still prograde.
     prograde = (model.omega * abs(model._bodies[0][0] - model._bodies[1][0])) ** 2
     parent = vertical(model, index, until=lambda shot: model.jacobi(shot.start) < prograde)
-    if not (found := [each.shot for each in bifurcations_of(parent, 1) if each.kind == KINDS[1]]):
-        raise ConvergenceError(f"no axial family branches from the vertical orbits of {model!r}")
-    curve = branch_from(model, found[0].start, found[0].period, KINDS[1], 1)
+    found = [each.shot for each in bifurcations_of(parent, 1) if each.kind == KINDS[1]]
+    curve = branch_from(model, found[0].start, found[0].period, KINDS[1], 1) if found else None
+    first, last = (0, 0) if curve is None else model.jacobi(curve.starts[[0, -1]]) / prograde
+    if curve is None or not 1 < first < min(last, 2.5):
+        raise ConvergenceError(
+            f"no axial family is found to branch from the vertical orbits of {model!r}; "
+            "rounding hides it below a mass ratio of about 1e-6"
+        )
     heights = integrate_quietly(model, curve.starts[-1], curve.periods[-1], samples=200).states
     assert heights is not None
     return curve if max(heights[:, Z], key=abs) > 0 else mirrored(curve, Z)
+
+
+def _collinear_axial(model: RotatingFrame, index: int) -> Curve:
+    """It ends on a vertical orbit, whose two crossings of the x axis are one point."""
+    widths: list[float] = []
+    # About L3 only the smaller body's pull tells the two families apart.
+    least = max(1e-5, 5e-11 * (index == 2) * model._bodies[-1][1] / model._bodies[0][1])
+
+    def has_closed(shot: Shot) -> bool:
+        widths.append(shot.start[X] - shot.end[X])
+        return widths[-1] / widths[0] < least
+
+    curve = _out_of_plane(model, index, "axial", VZ, Z, until=has_closed)
+    if curve.reason != FOUND:
+        return curve
+    return curve.part(slice(-1 if widths[-1] / widths[0] < 0 else None))._replace(reason=MEETS)
 
 
 def vertical(model: RotatingFrame, index: int, **how: Any) -> Curve:

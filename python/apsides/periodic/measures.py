@@ -13,6 +13,7 @@ from ..integrator.event import Event
 from ..integrator.integrate import integrate_quietly
 from ..integrator.solution import Status
 from ..rotating.frame import RotatingFrame
+from .multipliers import indices_of
 from .shooter import VX, VY, VZ, ZEROS_OF
 
 _MOST_STEPS = 10**6
@@ -60,10 +61,15 @@ def monodromy(model: RotatingFrame, state: Floats, period: Any) -> Floats:
     return np.where((sol._status == Status.DONE)[..., None, None], sol.stm, np.nan)
 
 
-def stability(matrices: Floats) -> Any:
+def stability(model: RotatingFrame, state: Floats, matrices: Floats) -> Any:
     known = np.isfinite(matrices).all(axis=(-2, -1))
     largest = np.full(np.shape(known), np.nan)
     largest[known] = np.abs(np.linalg.eigvals(matrices[known])).max(axis=-1)
+    # From a start beside a body, rounding splits the pair at 1 until it swamps the others.
+    swamped = np.abs(matrices * matrices.swapaxes(-1, -2)).max(axis=(-2, -1)) > (30 * largest) ** 2
+    if swamped.any():
+        indices = indices_of(model, state[swamped], matrices[swamped])[0][..., None] / 2
+        largest[swamped] = np.abs(indices + [1, -1] * np.sqrt(indices**2 - 1)).max(axis=(-2, -1))
     return ((largest + 1 / largest) / 2)[()]
 
 
@@ -74,7 +80,7 @@ def measured(model: RotatingFrame, name: str, state: Floats, period: Any) -> Any
     if name == "jacobi":
         return model.jacobi(state)
     if name == "stability":
-        return stability(monodromy(model, state, period))
+        return stability(model, state, monodromy(model, state, period))
     if name.startswith("amplitude"):
         return amplitude(model, state, period)[..., "xyz".index(name[-1])][()]
     return distances(model, state, period, name == "periapsis")[..., 0][()]

@@ -68,7 +68,7 @@ class PeriodicOrbit(FrozenArray):
         monodromy = measures.monodromy(model, state, period)
         orbit = object.__new__(PeriodicOrbit)
         orbit._set(shape=period.shape, model=model, state=state, period=period[()])
-        orbit._set(monodromy=monodromy, stability=measures.stability(monodromy))
+        orbit._set(monodromy=monodromy, stability=measures.stability(model, state, monodromy))
         orbit._set(jacobi=model.jacobi(state), **fields)
         return orbit
 
@@ -206,7 +206,11 @@ class PeriodicOrbit(FrozenArray):
                 "bifurcations needs a family, or a run of its neighbouring members; "
                 "for any other orbit, use orbit.family()"
             )
-        found = [each for _, curve in self._curves() for each in bifurcations_of(curve, int(up_to))]
+        found = [
+            each
+            for _, curve in self._curves()
+            for each in bifurcations_of(curve, int(up_to), warns=True)
+        ]
         orbit = self._of_pairs([(each.shot.start, each.shot.period) for each in found])
         kind = np.array([each.kind for each in found], str)
         return Bifurcations(shape=orbit.shape, orbit=orbit, kind=kind)

@@ -24,6 +24,7 @@ _BODIES = {
     "sun-earth": ("sun", "emb"),
     "sun-jupiter": ("sun", "jupiter"),
 }
+_AVERAGED = 365.25  # days
 _LONGEST_ARC = 0.5  # radians of the bodies' own motion
 
 
@@ -58,15 +59,26 @@ def in_ephemeris(
 
     motion = _mean_motion(relative, float(start), gm)
     dates = start + phases * period / motion
-    offsets = rotating - (1 - model.mu, 0, 0, 0, 0, 0)
-    # An orbit that the smaller body rules keeps its size and pace, and one about a Lagrange point
-    # stretches with the distance between the two. The guess that joins better goes first.
-    guesses = [_inertial(offsets, relative(dates), steady) for steady in (None, (motion, gm))]
-    better, other = sorted(guesses, key=lambda guess: _gap(real, guess, dates))
-    try:
-        return multiple_shooting(real, better, dates)
-    except ConvergenceError:
-        return multiple_shooting(real, other, dates)
+    line, steady = relative(dates), (motion, gm)
+    # An orbit about a Lagrange point stretches with the distance between the bodies. One that
+    # either body rules keeps its size and pace. The guess that joins best goes first.
+    near, far = (rotating - (x, 0, 0, 0, 0, 0) for x, _ in model._bodies)
+    guesses = [_inertial(near, line, None), _inertial(near, line, steady)]
+    guesses.append(_inertial(far, _evenly_turning(line), steady) - line)
+    for guess in sorted(guesses, key=lambda guess: _gap(real, guess, dates))[:2]:
+        try:
+            return multiple_shooting(real, guess, dates)
+        except ConvergenceError as error:
+            cause = str(error).partition(";")[0]
+    raise ConvergenceError(f"{cause}; try fewer revolutions, another date or another member")
+
+
+def _evenly_turning(line: Floats) -> Floats:
+    """Turned back by the equation of the centre, to first order."""
+    r, v = np.split(line, 2, axis=-1)
+    h = np.cross(r, v)
+    turn = -2 * (r * v).sum(axis=-1, keepdims=True) * h / (h * h).sum(axis=-1, keepdims=True)
+    return np.hstack([r + np.cross(turn, r), v + np.cross(turn, v)])
 
 
 def _gap(model: SolarSystem, guess: Floats, dates: Floats) -> float:
@@ -83,7 +95,7 @@ def _pair(model: CR3BP, ephemeris: Any, bodies: Any) -> tuple[Any, Any]:
     if not abs(small / (large + small) / model.mu - 1) < 0.05:
         raise ValueError(
             f"{bodies!r} have a mass ratio of {small / (large + small):.4g}, and the orbit's model "
-            f"{model.mu:.4g}; give the larger body first"
+            f"{model.mu:.4g}; name the model's own two, the larger first"
         )
     return bodies[0], bodies[1]
 
@@ -98,9 +110,11 @@ def _phases(model: CR3BP, state: Floats, period: float) -> Floats:
 
 def _mean_motion(relative: Any, start: float, gm: float) -> float:
     """In radians a day, over some turns: the Sun changes the Moon's from that of its own conic."""
-    first = relative(np.array(start))
-    days = 2 * math.pi * math.sqrt(np.linalg.norm(first[:3]) ** 3 / gm)
-    dates = start + np.linspace(0, min(13 * days, max(days, 365.25)), 400)
+    here, speed = np.linalg.norm(relative(np.array(start)).reshape(2, 3), axis=-1)
+    own = math.sqrt((2 * gm / here - speed**2) ** 3) / gm
+    if own * _AVERAGED < 6 * math.pi:  # a planet keeps to its conic
+        return own
+    dates = start + np.linspace(0, min(26 * math.pi / own, _AVERAGED), 400)
     r = relative(dates)[:, :3]
     angles = np.arctan2(np.linalg.norm(np.cross(r[:-1], r[1:]), axis=-1), (r[:-1] * r[1:]).sum(-1))
     return float(np.polyfit(dates[1:] - start, np.cumsum(angles), 1)[0])

@@ -280,7 +280,7 @@ def _in_stages(matrix: Floats, right: Floats) -> Floats:
     left, values, axes = np.linalg.svd(matrix, full_matrices=False)
     parts = left.T @ right
     unsettled = np.sqrt((values > 30 * values[:, None]) @ parts**2)
-    is_due = (unsettled < 0.03 * values) | (values > 1e-2)
+    is_due = (unsettled < 0.03 * values) | (values > 0.5)
     is_due &= (np.abs(parts) > _ROUNDING * values[0] / 10) | (values > 1e-6)
     return np.asarray(axes[is_due].T @ (parts[is_due] / values[is_due]))
 
