@@ -119,7 +119,8 @@ def r3() -> None:
 
     example = runpy.run_path(str(Path(__file__).parent.parent / "examples/planets_by_nuts.py"))
     print("\nR3  the example's two planets by NUTS, with the time to compile")
-    for name, velocity in 2 * [("apsides", example["velocity"]), ("jaxoplanet", on_jaxoplanet)]:
+    example["sample"](example["velocity"])  # NumPyro's first run costs seconds more
+    for name, velocity in 3 * [("apsides", example["velocity"]), ("jaxoplanet", on_jaxoplanet)]:
         began = time.perf_counter()
         periods = np.mean(example["sample"](velocity)["period"], axis=0)
         print(f"  {name:<30}{duration(time.perf_counter() - began):>10}  periods {periods}")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 import math
 from collections.abc import Iterator, Sequence
@@ -47,8 +48,6 @@ class PeriodicOrbit(FrozenArray):
     """A point of each orbit, (..., 6)."""
     period: Any
     jacobi: Any
-    stability: Any
-    """(|m| + 1 / |m|) / 2 for the largest multiplier m: 1 if the orbit is linearly stable."""
     monodromy: Floats
     """The transition matrix over one period from `state`, (..., 6, 6)."""
     stop_reason: str | None = None
@@ -68,8 +67,7 @@ class PeriodicOrbit(FrozenArray):
         monodromy = measures.monodromy(model, state, period)
         orbit = object.__new__(PeriodicOrbit)
         orbit._set(shape=period.shape, model=model, state=state, period=period[()])
-        orbit._set(monodromy=monodromy, stability=measures.stability(model, state, monodromy))
-        orbit._set(jacobi=model.jacobi(state), **fields)
+        orbit._set(monodromy=monodromy, jacobi=model.jacobi(state), **fields)
         return orbit
 
     @classmethod
@@ -97,6 +95,12 @@ class PeriodicOrbit(FrozenArray):
             part._set(_shooter=None)
         part._set(stop_reason=None)
         return part
+
+    @functools.cached_property
+    def stability(self) -> Any:
+        """(|m| + 1 / |m|) / 2 for the largest multiplier m: 1 if the orbit is linearly stable."""
+        self._set(stability=measures.stability(self.model, self.state, self.monodromy))
+        return self.__dict__["stability"]
 
     @property
     def stability_indices(self) -> Any:

@@ -29,8 +29,9 @@ from .shooter import (
     holding_jacobi,
 )
 
+_AXES = np.eye(6)
 _ROUGH_WINDOW = 0.5  # a rough guess at an unstable orbit crosses far from its time
-_ROUGH_TOL = 1e-7
+_ROUGH_TOL = 1e-6
 
 
 def hold_of(model: RotatingFrame, name: str, guess: Floats, period: float) -> Hold:
@@ -40,7 +41,7 @@ def hold_of(model: RotatingFrame, name: str, guess: Floats, period: float) -> Ho
     if name == "period":
         return lambda shot: (shot.period_by_start, shot.period - period)
     axis = "xyz".index(name)
-    return lambda shot: (np.eye(6)[axis], shot.start[axis] - guess[axis])
+    return lambda shot: (_AXES[axis], shot.start[axis] - guess[axis])
 
 
 class Quick(NamedTuple):
@@ -58,14 +59,14 @@ def by_symmetry(
     Within the distance `plain`, the measures of the result may be mere bounds.
     """
     # Series and catalogs leave rounding where they mean zero.
-    guess = np.where(np.abs(guess) > 1e-12 * Shooter(model, ANY).units(guess), guess, 0.0)
-    present = set(np.flatnonzero(guess).tolist())
+    is_present = np.abs(guess) > 1e-12 * Shooter(model, ANY).units(guess)
+    guess, present = guess * is_present + 0.0, {i for i in range(6) if is_present[i]}
     if (symmetry := next((x for x in (PLANAR, HALO, AXIAL) if present <= {*x.free}), None)) is None:
         return None
     # First roughly onto the family at the guess's own height, and only then along it.
     shooter, free = Shooter(model, symmetry, growth=3), symmetry.free
     own, hold = next(i for i in (Z, VZ, X) if i in free), hold_of(model, name, guess, period)
-    rough, level = shooter._replace(window=_ROUGH_WINDOW, tol=_ROUGH_TOL), (np.eye(6)[own], 0.0)
+    rough, level = shooter._replace(window=_ROUGH_WINDOW, tol=_ROUGH_TOL), (_AXES[own], 0.0)
     first = rough.holding(guess, period, lambda _: level, 0.5, enough=1e-2)
     shot = first and shooter.holding(first.start, first.period, hold, 0.2)
     if first is None or shot is None or (own != X and not 0.2 < shot.start[own] / guess[own] < 5):

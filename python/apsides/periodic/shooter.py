@@ -136,7 +136,7 @@ class Shooter(NamedTuple):
             slants = [np.abs(end / self.units(end))[vanishing].max() for end in hits.state[near]]
             i = near[np.argmin(np.take(lateness, near) + slants)]
         end, by_start = hits.state[i], hits.sensitivity[i]
-        if not math.isfinite(by_start.sum()):
+        if not math.isfinite(sum(hits.time_sensitivity[i].tolist())):
             return None
         rate = -self.model.rhs(0.0, end)[VX] if crossing == VX else end[crossing + 3]
         sizes, (length, speed) = self._sizes(end), self._sizes(start)
@@ -234,7 +234,7 @@ class Shooter(NamedTuple):
                 step = (_in_stages if is_staged else np.linalg.solve)(matrix, -misses)
             except np.linalg.LinAlgError:
                 return None
-            size = float(np.abs(step).max())
+            size = max(map(abs, step.tolist()))
             if self.symmetry.crossing is None:
                 size = max(size, abs(shot.period / period - 1))
             # The steps stop shrinking at the rounding of the start, magnified by the conditioning.
