@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 import apsides as ap
 from apsides.io import text
 from apsides.io.periodic import read_periodic_rows
-from apsides.periodic import orbit
+from apsides.periodic import measures
 
 CLEAN = """\
 Id,x0 (LU),y0 (LU),z0 (LU),vx0 (LU/TU),vy0 (LU/TU),vz0 (LU/TU),Period (TU),Period (days),Mass ratio
@@ -62,9 +62,9 @@ def test_reading_flies_nothing_and_what_is_lacking_is_flown_once(monkeypatch):
     family = ap.orbit_family(ap.CR3BP(0.0125), "lyapunov", point=1)[:3]
     rows = np.column_stack([family.state, family.period]).tolist()
     table = "\n".join(["x,y,z,vx,vy,vz,period", *(",".join(map(repr, row)) for row in rows)])
-    flights, fly = [], orbit.integrate_quietly
+    flights, fly = [], measures.integrate_quietly
     monkeypatch.setattr(
-        orbit, "integrate_quietly", lambda *a, **k: flights.append(1) or fly(*a, **k)
+        measures, "integrate_quietly", lambda *a, **k: flights.append(1) or fly(*a, **k)
     )
     orbits = ap.read_periodic_orbits(io.StringIO(table), mu=0.0125)
     copy = pickle.loads(pickle.dumps(orbits))[1]
