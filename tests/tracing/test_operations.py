@@ -111,7 +111,8 @@ with mp.workdps(25):
 
 
 def test_every_operation_is_covered():
-    assert set(UNARY) | set(BINARY) | set(SWITCHES) | set(KEPLER) == set(tracer.UFUNCS)
+    observables = {"radial_velocity", "sky_position"}  # in tests/test_observables.py
+    assert {*UNARY, *BINARY, *SWITCHES, *KEPLER, *observables} == set(tracer.UFUNCS)
 
 
 @pytest.mark.parametrize("name", UNARY)
