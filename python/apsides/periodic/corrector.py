@@ -171,9 +171,9 @@ class _Guess:
     def __init__(
         self, model: RotatingFrame, guess: Floats, period: float, jacobi: float | None
     ) -> None:
-        self._model, self._guess, self._period, self._jacobi = model, guess, period, jacobi
+        self._model, self._guess, self.period, self._jacobi = model, guess, period, jacobi
         self._segments = Segments(model, guess, period, jacobi)
-        self.period, self.units = period, units_of(guess, period, self._segments.size)
+        self.units = units_of(guess, period, self._segments.size)
 
     def direct(self) -> Correction:
         """Quick, and right for most guesses; but nothing keeps it near."""
@@ -200,8 +200,8 @@ class _Guess:
             try:
                 segments = self._segments
                 if is_second:
-                    start = with_closing_velocity(self._model, self._guess, self._period)
-                    segments = Segments(self._model, start, self._period, self._jacobi)
+                    start = with_closing_velocity(self._model, self._guess, self.period)
+                    segments = Segments(self._model, start, self.period, self._jacobi)
                 found.append(self._orbit(segments, *segments.nearest(self._guess)))
             except ConvergenceError as error:
                 failure = failure or error
@@ -213,18 +213,18 @@ class _Guess:
         return min(found, key=self._remoteness)._replace(holds=False)
 
     def has_period(self, orbit: Correction) -> bool:
-        return abs(orbit.period / self._period - 1) < _PERIOD_SLACK
+        return abs(orbit.period / self.period - 1) < _PERIOD_SLACK
 
     def _remoteness(self, orbit: Correction) -> float:
-        return max(orbit.distance, abs(orbit.period / self._period - 1) * _FARTHEST / _PERIOD_SLACK)
+        return max(orbit.distance, abs(orbit.period / self.period - 1) * _FARTHEST / _PERIOD_SLACK)
 
     def along_family(self, orbit: Correction) -> Correction:
         """From a closed orbit to the one that has the held quantity."""
-        segments = Segments(self._model, orbit.state, self._period, self._jacobi, orbit.period)
+        segments = Segments(self._model, orbit.state, self.period, self._jacobi, orbit.period)
         unknowns, left = segments.walked()
         found = self._orbit(segments, unknowns, left)
         before, after = (segments.joints(each)[:, 2] for each in (segments.start, unknowns))
-        period = self._period if self._jacobi is None else found.period
+        period = self.period if self._jacobi is None else found.period
         return found._replace(period=period, keeps_height=_keeps_height(before, after, segments))
 
     def _orbit(self, segments: Segments, unknowns: Floats, left: float) -> Correction:
@@ -232,13 +232,13 @@ class _Guess:
             raise ConvergenceError(
                 f"no periodic orbit is near this guess: the residual stays {left:.3g}"
             )
-        joints, period, guess = segments.joints(unknowns), self._period * unknowns[-1], self._guess
+        joints, period, guess = segments.joints(unknowns), self.period * unknowns[-1], self._guess
         if not (0.5 < unknowns[-1] < 2 and extent(joints) > 0.01 * self._segments.size):
             raise ConvergenceError(
                 f"the guess shrank to a point or lost its period (residual {left:.3g})"
             )
         state = level_with(self._model, guess, joints, segments.phases * period, period)
-        units = units_of(guess, self._period, min(extent(joints), self._segments.size))
+        units = units_of(guess, self.period, min(extent(joints), self._segments.size))
         distance = math.hypot(*((state - guess) / units))
         return Correction(state, period, distance, holds=True)
 

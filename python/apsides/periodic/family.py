@@ -73,10 +73,9 @@ def orbit_family(
             f"resonance=(p, q) goes with the kind 'resonant'; got {kind!r} and {resonance!r}"
         )
     index = _point_index(model, kind, point)
-    if index >= libration.L4 or (kind, index) == ("axial", 2):
-        ratio = model._bodies[0][1] / sum(gm for _, gm in model._bodies)
+    if isinstance(model, TwoPrimaries) and (index >= libration.L4 or (kind, index) == ("axial", 2)):
         allowed = "at least 1e-8 for this family, which rounding would else lose among Kepler's"
-        number("model's mass ratio", ratio, allowed, lambda x: x >= 1e-8)
+        number("model's mass ratio", model._mass_ratio(), allowed, lambda x: x >= 1e-8)
     curves = _curves(model, kind, min(index, libration.L4), branch, resonance)
     if branch == "south" and kind in ("halo", "axial", "butterfly", "dragonfly"):
         curves = [libration.mirrored(curve, Z) for curve in curves]

@@ -75,7 +75,7 @@ class Search:
 
     def _places(self, call: str) -> list[float]:
         """Every zero in order, with those that rounding makes."""
-        from scipy.optimize import brentq, minimize_scalar
+        from scipy.optimize import minimize_scalar
 
         marks, misses, failure = self._marks, self._misses, None
         places = [marks[i] for i in np.flatnonzero(misses == 0)]
@@ -99,15 +99,17 @@ class Search:
                 failure = error
         for bracket in brackets:
             try:
-                places.append(self._solved(brentq, bracket))
+                places.append(self._solved(bracket))
             except ConvergenceError as error:
                 failure = error
         if failure:
             warn(f"{call}: {failure}, so some may be missing")
         return sorted(places)
 
-    def _solved(self, brentq: Any, bracket: tuple[float, float]) -> float:
+    def _solved(self, bracket: tuple[float, float]) -> float:
         """Where another family crosses at the zero, the corrector is singular very near it."""
+        from scipy.optimize import brentq
+
         tried: list[tuple[float, float]] = []
 
         def miss(place: float) -> float:

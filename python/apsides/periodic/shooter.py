@@ -26,7 +26,7 @@ _MOST_ITERATIONS = 10
 _ROUNDING = 3e-15  # a miss, over its steepest slope, that is no more
 _GRAZING = 0.1  # the vy, over the usual speed there, below which a shot ends on vx = 0
 ZEROS_OF = {
-    **{axis: (plane(np.eye(3)[axis]),) for axis in (X, Y, Z)},
+    **{axis: (plane(np.eye(3)[axis]),) for axis in (Y, Z)},
     **{i: (Event(lambda t, state, i=i: state[i]),) for i in (VX, VY, VZ)},
 }
 
